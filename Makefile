@@ -1,0 +1,49 @@
+EXTENSION = opst
+EXTVERSION = 0.1.0
+PG_CONFIG ?= pg_config
+
+# These goals may run before PostgreSQL is installed, so they do without PGXS.
+STANDALONE = demo psql test lint bench bench-large
+
+ifneq ($(filter $(STANDALONE),$(MAKECMDGOALS)),)
+
+export PG_CONFIG
+.PHONY: $(STANDALONE)
+demo psql lint:
+	@tools/$@
+test:
+	@tools/test $(TESTS)
+bench:
+	@tools/bench $(if $(PEER),--peer '$(PEER)') $(CASES)
+bench-large:
+	@tools/bench large
+
+else
+
+MODULE_big = opst
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
+DATA_built = sql/opst--$(EXTVERSION).sql
+PG_CPPFLAGS = -Isrc
+PG_CFLAGS = -std=gnu11 -fvisibility=hidden -MMD -MP
+EXTRA_CLEAN = $(OBJS:.o=.d) build
+
+REGRESS = setup $(filter-out setup opst--%,$(basename $(notdir $(sort $(wildcard sql/*.sql)))))
+REGRESS_OPTS = --encoding=UTF8 --no-locale
+ISOLATION = $(basename $(notdir $(sort $(wildcard test/specs/*.spec))))
+ISOLATION_OPTS = --inputdir=test --load-extension=opst
+
+# Nothing here gains from JIT inlining, and its bitcode would need clang.
+override with_llvm = no
+
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
+
+# The core's inner loops are written for the compiler to vectorise.
+src/core/%.o: CFLAGS += -O3
+
+$(DATA_built): $(sort $(wildcard sql/install/*.sql))
+	cat $^ > $@
+
+-include $(OBJS:.o=.d)
+
+endif

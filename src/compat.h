@@ -1,0 +1,19 @@
+/* Every difference between the PostgreSQL versions that opst builds on, 15 to 18. */
+#ifndef OPST_COMPAT_H
+#define OPST_COMPAT_H
+
+#if PG_VERSION_NUM < 150000
+#error "opst needs PostgreSQL 15 or later"
+#endif
+
+#if PG_VERSION_NUM >= 160000
+#include "varatt.h"
+#else
+/* We hide our symbols, as later versions do, so the entry points need marking. */
+#undef PGDLLEXPORT
+#define PGDLLEXPORT __attribute__((visibility("default")))
+#endif
+
+#include "fmgr.h"
+
+#endif

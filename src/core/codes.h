@@ -1,0 +1,68 @@
+/* Codes: signed integers, as narrow as possible, that order as the values they stand for. */
+#ifndef OPST_CODES_H
+#define OPST_CODES_H
+
+#include <string.h>
+
+#include "core/host.h"
+
+/* Codes compare only within one run. Neither pointer need be aligned. */
+typedef struct code_run
+{
+	const void *codes;
+	const uint8_t *gaps; /* NULL, or bit i % 8 of byte i / 8 marks a gap, whose code is arbitrary */
+	uint32_t count;
+	int width; /* bytes a code: 1, 2, 4 or 8 */
+} code_run;
+
+/* Types for reading codes in place, at any alignment. */
+typedef int16_t __attribute__((aligned(1), may_alias)) code_16;
+typedef int32_t __attribute__((aligned(1), may_alias)) code_32;
+typedef int64_t __attribute__((aligned(1), may_alias)) code_64;
+
+HOST_INLINE int64_t
+code_at(const void *codes, int width, size_t i)
+{
+	switch (width)
+	{
+		case 1:
+			return ((const int8_t *) codes)[i];
+		case 2:
+			return ((const code_16 *) codes)[i];
+		case 4:
+			return ((const code_32 *) codes)[i];
+		default:
+			return ((const code_64 *) codes)[i];
+	}
+}
+
+HOST_INLINE bool
+code_is_gap(const code_run *run, size_t i)
+{
+	return run->gaps != NULL && (run->gaps[i / 8] >> (i % 8) & 1);
+}
+
+/* The 8-byte code of a value that is neither NaN nor -0. These compare across runs too. */
+HOST_INLINE int64_t
+code_of_value(double value)
+{
+	int64_t bits;
+
+	memcpy(&bits, &value, sizeof(bits));
+	return bits < 0 ? bits ^ INT64_MAX : bits;
+}
+
+HOST_INLINE double
+code_to_value(int64_t code)
+{
+	int64_t bits = code < 0 ? code ^ INT64_MAX : code;
+	double value;
+
+	memcpy(&value, &bits, sizeof(value));
+	return value;
+}
+
+/* The first gap at or after `from`, or run->count. */
+extern uint32_t code_next_gap(const code_run *run, uint32_t from);
+
+#endif

@@ -1,0 +1,60 @@
+/* What the SQL functions share: reading arguments and returning rows. */
+#ifndef OPST_CALL_H
+#define OPST_CALL_H
+
+#include "compat.h"
+#include "funcapi.h"
+
+#include "core/match.h"
+
+#define CALL_MAX_COLUMNS 12
+
+/* The result of a set-returning function, filled a column at a time. */
+typedef struct call_rows
+{
+	ReturnSetInfo *result;
+	int column;
+	Datum values[CALL_MAX_COLUMNS];
+	bool nulls[CALL_MAX_COLUMNS];
+} call_rows;
+
+/* Call it before any return. The function's own return value is then ignored. */
+extern void call_rows_begin(call_rows *rows, FunctionCallInfo fcinfo);
+
+static inline void
+call_put(call_rows *rows, Datum value)
+{
+	rows->values[rows->column] = value;
+	rows->nulls[rows->column++] = false;
+}
+
+static inline void
+call_put_null(call_rows *rows)
+{
+	rows->values[rows->column] = (Datum) 0;
+	rows->nulls[rows->column++] = true;
+}
+
+/* The time at a position counted from 0, or NULL for an untimed series. */
+extern void call_put_time(call_rows *rows, store_reader *series, uint32 position);
+
+/* The four columns start_pos, end_pos, start_time and end_time. */
+extern void call_put_window(call_rows *rows, store_reader *series, uint32 start, uint32 length);
+
+/* Copies the row into the result, and checks for interrupts. */
+extern void call_end_row(call_rows *rows);
+
+/* Refuses a result of more than opst.max_rows rows. `hint` says how to ask for fewer. */
+extern void call_check_rows(uint64 count, const char *hint);
+
+/* An integer argument that may be NULL for no bound. */
+static inline int32
+call_bound(FunctionCallInfo fcinfo, int argument, int32 unbounded)
+{
+	return PG_ARGISNULL(argument) ? unbounded : PG_GETARG_INT32(argument);
+}
+
+/* The relation that a text argument names. */
+extern match_relation call_relation(Datum name);
+
+#endif

@@ -1,0 +1,51 @@
+/*
+ * The host for the core's property tests, with seeded data and the relations by definition.
+ *
+ * Each test/core/test_*.c is one program. It defines test_main, which calls test_run for each
+ * property, and it prints TAP.
+ */
+#ifndef OPST_HARNESS_H
+#define OPST_HARNESS_H
+
+#include "core/match.h"
+#include "core/text.h"
+
+extern void test_main(void);
+
+/*
+ * Calls `property` for `rounds` seeds, taking the processor's kernels in turn, and frees what it
+ * allocated. Then it repeats a few seeds with each allocation in turn failing. So a property takes
+ * all its memory from host_alloc. OPST_ROUNDS=percent scales the rounds.
+ */
+extern void test_run(const char *name, int rounds, void (*property)(void));
+
+/* Fails the property and reports the seed. */
+#define CHECK(condition) ((condition) ? (void) 0 : test_fail(__FILE__, __LINE__, #condition))
+extern void test_fail(const char *file, int line, const char *what) __attribute__((noreturn));
+
+/* Whether `action` ends in host_fail_damaged or host_fail_version. */
+extern bool test_is_refused(void (*action)(void *), void *arg);
+
+/* The most bytes held at once in this round. */
+extern size_t test_peak_bytes(void);
+
+/* A seeded number below `bound`. */
+extern uint32_t test_random(uint32_t bound);
+
+/*
+ * Values of a random kind: tiny alphabets, walks, constant, monotone, periodic, Fibonacci-like,
+ * repeated with drift, flat stretches, and mixtures; at a random scale, sometimes with gaps.
+ */
+extern double *test_values(uint32_t length);
+
+/* Dense ranks of a pattern: mostly a window of `values`, so that it tends to occur. */
+extern uint32_t *test_pattern(const double *values, uint32_t length, uint32_t pattern_length);
+
+extern void test_store(store_reader *reader, const double *values, uint32_t length);
+extern void test_text(rank_text *text, const double *values, uint32_t length);
+extern double *test_ranks_as_values(const uint32_t *ranks, uint32_t length);
+
+/* The relations straight from their definitions. A window with a gap is alike to nothing. */
+extern bool test_alike(const double *a, const double *b, uint32_t length, match_relation relation);
+
+#endif

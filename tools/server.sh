@@ -1,0 +1,79 @@
+# shellcheck shell=bash
+# Builds opst into a private copy of PostgreSQL, and runs a throwaway server from it.
+#
+# PostgreSQL finds its files relative to its binary, so a copy under $work takes the extension
+# without any change to the machine's installation. All of $work goes when the script exits.
+
+top=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# shellcheck source=tools/packages.sh
+. "$top/tools/packages.sh"
+
+# Settings from the caller's make or psql must not lead to another build or server.
+unset MAKEFLAGS MAKELEVEL MFLAGS
+for variable in $(compgen -e | grep -E '^PG[A-Z]' || true); do unset "$variable"; done
+
+# PostgreSQL refuses to run as root.
+as_server_user() {
+	if [ "$(id -u)" = 0 ]; then
+		HOME=$work USER=nobody LOGNAME=nobody \
+			setpriv --reuid=nobody --regid="$(id -g nobody)" --clear-groups "$@"
+	else
+		"$@"
+	fi
+}
+
+give_to_server_user() {
+	[ "$(id -u)" != 0 ] || chown -Rh nobody "$@"
+}
+
+remove_work() {
+	local pid_file
+	trap '' INT TERM HUP
+	while read -r pid_file; do
+		(cd / && as_server_user pg_ctl -s -D "${pid_file%/*}" -m immediate stop) || true
+	done < <(find "$work" -name postmaster.pid)
+	rm -rf "$work"
+}
+
+# Each PostgreSQL version and set of flags (COPT) has a build folder of links to the sources.
+build_extension() {
+	build=$top/build/pg$pg_major-$(echo "$PG_CONFIG ${COPT:-}" | cksum | cut -d' ' -f1)
+	mkdir -p "$build"
+	find "$build" -type l -delete
+	(cd "$top" && find Makefile opst.control src sql/install -type f ! -name '*.[od]' \
+		-exec sh -c 'for f; do mkdir -p "$0/$(dirname "$f")"; ln -s "$PWD/$f" "$0/$f"; done' \
+		"$build" {} +)
+	make -s -C "$build" -j"$(nproc)" >&2
+}
+
+# Sets $work, and puts the private copy's programs first on the PATH.
+stage_extension() {
+	local folder bindir
+	need_postgres
+	build_extension
+	work=$(mktemp -d "${TMPDIR:-/tmp}/opst.XXXXXX")
+	trap remove_work EXIT
+	trap 'exit 130' INT TERM HUP
+	bindir=$("$PG_CONFIG" --bindir)
+	mkdir -p "$work/root$bindir"
+	cp -RL "$bindir/." "$work/root$bindir"
+	for folder in "$("$PG_CONFIG" --pkglibdir)" "$("$PG_CONFIG" --sharedir)"; do
+		mkdir -p "$work/root$folder"
+		cp -Rs "$folder/." "$work/root$folder"
+	done
+	find "$work/root" -name 'opst*' -type l -delete
+	make -s -C "$build" install DESTDIR="$work/root" >&2
+	give_to_server_user "$work"
+	export PATH=$work/root$bindir:$PATH
+}
+
+# Arguments are lines for postgresql.conf. The server listens only on a socket inside $work.
+start_server() {
+	export PGHOST=$work PGPORT=5432 PGUSER=postgres PGDATABASE=postgres
+	(cd "$work" && as_server_user initdb -D data -U postgres -A trust -E UTF8 --no-locale -N) \
+		>/dev/null
+	printf '%s\n' "listen_addresses = ''" "unix_socket_directories = '$work'" "fsync = off" \
+		"timezone = 'UTC'" "$@" >>"$work/data/postgresql.conf"
+	(cd "$work" && as_server_user pg_ctl -s -D data -l server.log -w start) ||
+		{ cat "$work/server.log" >&2 && return 1; }
+}
