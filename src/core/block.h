@@ -30,9 +30,7 @@ typedef struct block_header
 	int64_t base;
 } block_header;
 
-#define BLOCK_MAX_SCALE 15
 #define BLOCK_JUMP_BYTES 6 /* a 2-byte position and a 4-byte difference */
-extern const double block_powers_of_ten[BLOCK_MAX_SCALE + 1];
 
 typedef struct value_block
 {

@@ -36,6 +36,25 @@ code_at(const void *codes, int width, size_t i)
 	}
 }
 
+HOST_INLINE void
+code_set(void *codes, int width, size_t i, int64_t code)
+{
+	switch (width)
+	{
+		case 1:
+			((int8_t *) codes)[i] = (int8_t) code;
+			break;
+		case 2:
+			((code_16 *) codes)[i] = (int16_t) code;
+			break;
+		case 4:
+			((code_32 *) codes)[i] = (int32_t) code;
+			break;
+		default:
+			((code_64 *) codes)[i] = code;
+	}
+}
+
 HOST_INLINE bool
 code_is_gap(const code_run *run, size_t i)
 {
@@ -62,7 +81,10 @@ code_to_value(int64_t code)
 	return value;
 }
 
-/* The first gap at or after `from`, or run->count. */
-extern uint32_t code_next_gap(const code_run *run, uint32_t from);
+/* The gap bits of the 64 points from `start`, which may pass the run's end. */
+extern uint64_t code_gap_word(const code_run *run, uint32_t start);
+
+/* Makes a run of 8-byte codes in the values' own memory, with count / 8 + 1 bytes at `gaps`. */
+extern void code_run_from_values(code_run *run, double *values, uint32_t count, uint8_t *gaps);
 
 #endif

@@ -46,7 +46,7 @@ typedef struct match_sink
 	uint32_t resume; /* private */
 } match_sink;
 
-/* `ranks` is one or more numbers that order as the pattern's points do. It is not kept. */
+/* `ranks` is one or more numbers below 2^31 that order as the pattern's points. It is not kept. */
 extern void match_prepare(match_pattern *pattern, const uint32_t *ranks, uint32_t length,
                           match_relation relation);
 extern void match_release(match_pattern *pattern);

@@ -51,9 +51,9 @@ shape_common(uint64_t a, uint64_t b)
 extern uint64_t shape_key(const uint32_t *ranks, uint32_t limit);
 
 /*
- * The keys at `count` neighbouring positions, vectorised. It reads count + SHAPE_POINTS - 1 ranks.
- * The key at a gap is 0.
+ * The keys of the first `points` points at `count` neighbouring positions, vectorised. It reads
+ * count + points - 1 ranks. The key at a gap is 0.
  */
-extern void shape_keys(const uint32_t *ranks, uint32_t count, uint64_t *keys);
+extern void shape_keys(const uint32_t *ranks, uint32_t count, uint32_t points, uint64_t *keys);
 
 #endif

@@ -12,6 +12,10 @@ typedef enum simd_level
 	SIMD_AVX512
 } simd_level;
 
+#if defined(__aarch64__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define SIMD_HAS_NEON
+#endif
+
 /* The level in use. Only simd_select changes it. */
 extern simd_level simd_active;
 

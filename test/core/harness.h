@@ -1,16 +1,14 @@
 /*
  * The host for the core's property tests, with seeded data and the relations by definition.
  *
- * Each test/core/test_*.c is one program. It defines test_main, which calls test_run for each
- * property, and it prints TAP.
+ * Each test/core/test_*.c is one program. Its main calls test_run for each property and returns
+ * test_finish(). It prints TAP.
  */
 #ifndef OPST_HARNESS_H
 #define OPST_HARNESS_H
 
 #include "core/match.h"
 #include "core/text.h"
-
-extern void test_main(void);
 
 /*
  * Calls `property` for `rounds` seeds, taking the processor's kernels in turn, and frees what it
@@ -19,6 +17,11 @@ extern void test_main(void);
  */
 extern void test_run(const char *name, int rounds, void (*property)(void));
 
+extern int test_finish(void);
+
+/* Frees all memory, seeds test_random and picks the kernels. test_run calls it. */
+extern void test_begin_round(int seed);
+
 /* Fails the property and reports the seed. */
 #define CHECK(condition) ((condition) ? (void) 0 : test_fail(__FILE__, __LINE__, #condition))
 extern void test_fail(const char *file, int line, const char *what) __attribute__((noreturn));
@@ -26,7 +29,7 @@ extern void test_fail(const char *file, int line, const char *what) __attribute_
 /* Whether `action` ends in host_fail_damaged or host_fail_version. */
 extern bool test_is_refused(void (*action)(void *), void *arg);
 
-/* The most bytes held at once in this round. */
+/* The most bytes held at once since the last call. */
 extern size_t test_peak_bytes(void);
 
 /* A seeded number below `bound`. */
@@ -42,10 +45,16 @@ extern double *test_values(uint32_t length);
 extern uint32_t *test_pattern(const double *values, uint32_t length, uint32_t pattern_length);
 
 extern void test_store(store_reader *reader, const double *values, uint32_t length);
+extern void test_store_timed(store_reader *reader, const double *values, const int64_t *times,
+                             uint32_t length);
 extern void test_text(rank_text *text, const double *values, uint32_t length);
 extern double *test_ranks_as_values(const uint32_t *ranks, uint32_t length);
 
 /* The relations straight from their definitions. A window with a gap is alike to nothing. */
 extern bool test_alike(const double *a, const double *b, uint32_t length, match_relation relation);
+
+/* Compares the stretches at two positions as op_suffixes orders them; 0 if they end together. */
+extern int test_compare_stretches(const double *values, uint32_t length, uint32_t a, uint32_t b,
+                                  match_relation relation, uint32_t *common);
 
 #endif

@@ -1,0 +1,138 @@
+/* Builds the tree's top levels by sorting shape keys, and chooses how to break the ties. */
+#include "core/sort.h"
+#include "core/tree_ties.h"
+
+#define TILE 2048
+
+/* Keys are dealt out by their first points as they are made, so they are never held twice. */
+#define DEAL_POINTS 6
+#define DEAL_BITS 16
+#define DEAL_MIN_LENGTH 65536
+
+HOST_INLINE void
+deal_keys(const rank_text *text, int bits, uint32_t *next, uint64_t *keys, uint32_t *starts)
+{
+	for (uint32_t at = 0; at < text->length; at += TILE)
+	{
+		uint64_t tile[TILE];
+		uint32_t count = HOST_MIN(TILE, text->length - at);
+
+		shape_keys(text->ranks + at, count, keys == NULL ? DEAL_POINTS : SHAPE_POINTS, tile);
+		for (uint32_t i = 0; i < count; i++)
+			if (text->ranks[at + i] != TEXT_GAP)
+			{
+				uint32_t place = next[tile[i] >> (64 - bits)]++;
+
+				if (keys != NULL)
+				{
+					keys[place] = tile[i];
+					starts[place] = at + i;
+				}
+			}
+		host_check_interrupts();
+	}
+}
+
+/* The depths take over the first half of the keys' memory. */
+static void
+keys_to_depths(suffix_tree *tree, uint64_t *keys)
+{
+	uint64_t previous = 0;
+
+	for (uint32_t i = 0; i < tree->count; i++)
+	{
+		uint64_t key = keys[i];
+
+		code_set(keys, 4, i, i == 0 ? 0 : shape_common(previous, key));
+		previous = key;
+		host_tick(i);
+	}
+	tree->common = host_resize(keys, tree->count * sizeof(uint32_t));
+}
+
+static void
+sort_by_keys(suffix_tree *tree, const rank_text *text, uint32_t min_support)
+{
+	int bits = text->length < DEAL_MIN_LENGTH ? 2 : DEAL_BITS;
+	uint32_t *next = HOST_NEW_ZERO(uint32_t, 1 << bits);
+	uint32_t start = 0;
+	uint64_t *keys;
+
+	deal_keys(text, bits, next, NULL, NULL);
+	tree->count = sort_counts_to_starts(next, 1 << bits);
+	keys = HOST_NEW(uint64_t, tree->count);
+	tree->starts = HOST_NEW(uint32_t, tree->count);
+	deal_keys(text, bits, next, keys, tree->starts);
+	for (uint32_t b = 0; b < 1U << bits; start = next[b++])
+		sort_tagged_groups(keys + start, tree->starts + start, next[b] - start, min_support);
+	host_free(next);
+	keys_to_depths(tree, keys);
+}
+
+void
+tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
+{
+	host_expect((size_t) text->length * TREE_BYTES);
+	sort_by_keys(tree, text, min_support);
+	if (tree_refine(tree, text, min_support, true))
+		return;
+
+	/* Suffix links run through small groups too, so those must be sorted after all. */
+	if (min_support > 2)
+	{
+		tree_release(tree);
+		sort_by_keys(tree, text, 2);
+	}
+	tree_link(tree, text);
+}
+
+/* Replaces the tree's order with that which the full tree gives to the same positions. */
+static void
+order_by_full_tree(suffix_tree *tree, const rank_text *text)
+{
+	uint8_t *chosen = HOST_NEW_ZERO(uint8_t, text->length / 8 + 1);
+	uint32_t kept = 0, common = 0;
+	suffix_tree full;
+
+	for (uint32_t i = 0; i < tree->count; i++)
+		chosen[tree->starts[i] / 8] |= 1 << (tree->starts[i] % 8);
+	tree_build(&full, text, 2);
+	for (uint32_t i = 0; i < full.count; i++)
+	{
+		common = HOST_MIN(common, full.common[i]);
+		if (chosen[full.starts[i] / 8] >> (full.starts[i] % 8) & 1)
+		{
+			tree->starts[kept] = full.starts[i];
+			tree->common[kept++] = common;
+			common = UINT32_MAX;
+		}
+		host_tick(i);
+	}
+	tree_release(&full);
+	host_free(chosen);
+}
+
+void
+tree_build_sparse(suffix_tree *tree, const rank_text *text, uint32_t *starts, uint32_t count)
+{
+	uint64_t *keys = HOST_NEW(uint64_t, count);
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		keys[i] = shape_key(text->ranks + starts[i], SHAPE_POINTS);
+		host_tick(i);
+	}
+	sort_tagged(keys, starts, count);
+	tree->count = count;
+	tree->starts = starts;
+	keys_to_depths(tree, keys);
+	if (!tree_refine(tree, text, 2, false))
+		order_by_full_tree(tree, text);
+}
+
+void
+tree_release(suffix_tree *tree)
+{
+	host_free(tree->starts);
+	host_free(tree->common);
+}

@@ -1,0 +1,189 @@
+/* Mined patterns and squares are those of the definitions. */
+#include <math.h>
+
+#include "core/mining.h"
+#include "core/squares.h"
+#include "harness.h"
+
+#define MAX_LENGTH 150
+
+typedef struct sample
+{
+	double *values;
+	uint32_t length;
+	rank_text text;
+	uint32_t alike[MAX_LENGTH + 1][MAX_LENGTH + 1]; /* for how many points two stretches are */
+	mined_pattern found[MAX_LENGTH][MAX_LENGTH + 1];
+	uint64_t rows;
+} sample;
+
+static sample *
+make_sample(void)
+{
+	sample *data = HOST_NEW_ZERO(sample, 1);
+	uint32_t padded;
+
+	data->length = test_random(MAX_LENGTH);
+	/* Trailing gaps raise the budget for reading on, so both ways of breaking ties get their turn. */
+	padded = data->length + test_random(2) * 20000;
+	data->values = host_resize(test_values(data->length), padded * sizeof(double));
+	for (uint32_t i = data->length; i < padded; i++)
+		data->values[i] = NAN;
+	test_text(&data->text, data->values, padded);
+	return data;
+}
+
+/* Two windows are alike when both without an end are, and their ends compare the same way. */
+static void
+compare_all(sample *data)
+{
+	const double *v = data->values;
+
+	for (uint32_t a = data->length; a-- > 0;)
+		for (uint32_t b = data->length; b-- > 0;)
+		{
+			uint32_t k = 1;
+
+			if (isnan(v[a]) || isnan(v[b]))
+				continue;
+			while (k <= data->alike[a + 1][b + 1] && (v[a] < v[a + k]) == (v[b] < v[b + k]) &&
+			       (v[a] > v[a + k]) == (v[b] > v[b + k]))
+				k++;
+			data->alike[a][b] = k;
+		}
+}
+
+static uint32_t
+support_of(const sample *data, uint32_t start, uint32_t length)
+{
+	uint32_t support = 0;
+
+	for (uint32_t other = 0; other < data->length; other++)
+		support += data->alike[start][other] >= length;
+	return support;
+}
+
+/* A support of 0 stands for a window that is not the first of its pattern. */
+static mined_pattern
+describe(const sample *data, const mining_request *request, uint32_t start, uint32_t length)
+{
+	mined_pattern pattern = {.start = start, .length = length};
+	uint32_t series = 0, last_series = UINT32_MAX;
+
+	for (uint32_t other = 0; other < data->length; other++)
+	{
+		uint32_t left, right;
+
+		if (data->alike[start][other] < length)
+			continue;
+		if (other < start)
+			return (mined_pattern){0};
+		left = other > 0 ? support_of(data, other - 1, length + 1) : 0;
+		right = support_of(data, other, length + 1);
+		pattern.extension_support = HOST_MAX(pattern.extension_support, HOST_MAX(left, right));
+		while (series + 1 < request->series && request->series_starts[series + 1] <= other)
+			series++;
+		if (pattern.support++ == 0)
+			pattern.series_no = series;
+		pattern.series_count += request->series > 0 && series != last_series;
+		last_series = series;
+	}
+	if (pattern.extension_support < request->min_support)
+		pattern.extension_support = 0;
+	return pattern;
+}
+
+static void
+note_pattern(void *arg, const mined_pattern *pattern)
+{
+	sample *data = arg;
+
+	CHECK(pattern->start + pattern->length <= data->length);
+	CHECK(data->found[pattern->start][pattern->length].support == 0);
+	data->found[pattern->start][pattern->length] = *pattern;
+	data->rows++;
+}
+
+static void
+mined_patterns(void)
+{
+	sample *data = make_sample();
+	uint32_t starts[MAX_LENGTH + 1] = {0};
+	mining_request request = {.kind = (mining_kind) test_random(3),
+	                          .min_support = 2 + test_random(2) * test_random(12),
+	                          .min_length = test_random(4) ? 1 : test_random(20),
+	                          .max_length = test_random(4) ? UINT32_MAX : test_random(30),
+	                          .series_starts = starts,
+	                          .series = test_random(2)};
+	miner state;
+
+	for (uint32_t i = 0; request.series > 0 && i < data->length; i++)
+		if (test_random(40) == 0)
+		{
+			data->values[i] = NAN;
+			data->text.ranks[i] = TEXT_GAP;
+			starts[request.series++] = i + 1;
+		}
+	compare_all(data);
+	mining_run(&state, &data->text, &request);
+	mining_each(&state, note_pattern, data);
+	CHECK(mining_count(&state) == data->rows);
+	for (uint32_t start = 0; start < data->length; start++)
+		for (uint32_t length = 1; start + length <= data->length; length++)
+		{
+			mined_pattern expected = describe(data, &request, start, length);
+
+			if (expected.support < request.min_support || length < request.min_length ||
+			    length > request.max_length ||
+			    (request.kind == MINING_CLOSED && expected.extension_support == expected.support) ||
+			    (request.kind == MINING_MAXIMAL && expected.extension_support > 0))
+				expected = (mined_pattern){0};
+			CHECK(memcmp(&expected, &data->found[start][length], sizeof(expected)) == 0);
+		}
+}
+
+static bool
+note_squares(void *arg, uint32_t start, uint32_t count, uint32_t half)
+{
+	for (uint32_t i = 0; i < count; i++)
+		note_pattern(arg, &(mined_pattern){.start = start + i, .length = half, .support = 1});
+	return true;
+}
+
+static void
+squares(void)
+{
+	sample *data = make_sample();
+	uint32_t min_half = test_random(2) ? 1 : test_random(25);
+	uint32_t max_half = test_random(2) ? UINT32_MAX : test_random(40);
+	uint32_t *examples = squares_examples(&data->text);
+	square_finder finder;
+
+	squares_prepare(&finder, &data->text, min_half, max_half);
+	squares_each(&finder, note_squares, data);
+	for (uint32_t half = 1; 2 * half <= data->length; half++)
+	{
+		bool any = false, example_is_square = false;
+
+		for (uint32_t start = 0; start + half <= data->length; start++)
+		{
+			bool square =
+				start + 2 * half <= data->length &&
+				test_alike(data->values + start, data->values + start + half, half, MATCH_ORDER);
+
+			CHECK(data->found[start][half].support ==
+			      (square && half >= min_half && half <= max_half));
+			any |= square;
+			example_is_square |= square && examples[half] == start + 1;
+		}
+		CHECK(any ? example_is_square : examples[half] == 0);
+	}
+}
+
+int
+main(void)
+{
+	test_run("frequent, closed and maximal patterns", 900, mined_patterns);
+	test_run("squares", 900, squares);
+	return test_finish();
+}

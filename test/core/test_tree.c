@@ -1,0 +1,102 @@
+/* The suffix tree, by each way of breaking ties, is in the order that the definition gives. */
+#include <math.h>
+
+#include "core/tree_ties.h"
+#include "harness.h"
+
+static void
+check_order(const suffix_tree *tree, const double *values, uint32_t length, const bool *chosen)
+{
+	bool *seen = HOST_NEW_ZERO(bool, length);
+
+	for (uint32_t i = 0; i < tree->count; i++)
+	{
+		uint32_t common = 0;
+
+		CHECK(!seen[tree->starts[i]]);
+		seen[tree->starts[i]] = true;
+		CHECK(i == 0 || test_compare_stretches(values, length, tree->starts[i - 1], tree->starts[i],
+		                                       MATCH_ORDER, &common) <= 0);
+		CHECK(tree->common[i] == common);
+	}
+	for (uint32_t i = 0; i < length; i++)
+		CHECK(seen[i] == (chosen != NULL ? chosen[i] : !isnan(values[i])));
+}
+
+static void
+full_tree(void)
+{
+	uint32_t length = test_random(260);
+	double *values = test_values(length);
+	suffix_tree tree;
+	rank_text text;
+
+	test_text(&text, values, length);
+	tree_build(&tree, &text, 2);
+	check_order(&tree, values, length, NULL);
+	tree_link(&tree, &text);
+	check_order(&tree, values, length, NULL);
+}
+
+/* Gaps at the end add to the budget but not to the work, so reading on never gives up. */
+static void
+refined_tree(void)
+{
+	uint32_t length = test_random(260), padded = 40000;
+	double *values = host_resize(test_values(length), padded * sizeof(double));
+	suffix_tree tree;
+	rank_text text;
+
+	for (uint32_t i = length; i < padded; i++)
+		values[i] = NAN;
+	test_text(&text, values, padded);
+	tree_build(&tree, &text, 2);
+	check_order(&tree, values, padded, NULL);
+}
+
+/* Long enough to deal the keys into buckets; gaps keep the brute force's comparisons short. */
+static void
+large_tree(void)
+{
+	uint32_t length = 70000;
+	double *values = test_values(length);
+	suffix_tree tree;
+	rank_text text;
+
+	for (uint32_t i = 0; i < length; i += 1 + test_random(70))
+		values[i] = NAN;
+	test_text(&text, values, length);
+	tree_build(&tree, &text, 2);
+	check_order(&tree, values, length, NULL);
+}
+
+static void
+sparse_tree(void)
+{
+	uint32_t length = test_random(300), every = 1 + test_random(12), count = 0;
+	double *values = test_values(length);
+	uint32_t *starts = HOST_NEW(uint32_t, length);
+	bool *chosen = HOST_NEW(bool, length);
+	suffix_tree tree;
+	rank_text text;
+
+	for (uint32_t i = 0; i < length; i++)
+	{
+		chosen[i] = !isnan(values[i]) && test_random(every) == 0;
+		if (chosen[i])
+			starts[count++] = i;
+	}
+	test_text(&text, values, length);
+	tree_build_sparse(&tree, &text, starts, count);
+	check_order(&tree, values, length, chosen);
+}
+
+int
+main(void)
+{
+	test_run("the full tree, and by suffix links", 900, full_tree);
+	test_run("the tree by reading on", 600, refined_tree);
+	test_run("a large tree", 24, large_tree);
+	test_run("the sparse tree", 900, sparse_tree);
+	return test_finish();
+}
