@@ -16,4 +16,9 @@
 
 #include "fmgr.h"
 
+/* Declares a function that SQL calls. In 15, PG_FUNCTION_INFO_V1 alone would leave it hidden. */
+#define OPST_FUNCTION(name) \
+	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS); \
+	PG_FUNCTION_INFO_V1(name)
+
 #endif

@@ -164,6 +164,14 @@ sort_tagged(uint64_t *keys, uint32_t *tags, size_t count)
 	sort_tagged_groups(keys, tags, count, 2);
 }
 
+void
+sort_by_tag(uint64_t *keys, uint32_t *tags, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		keys[i] = tags[i];
+	sort_tagged(keys, tags, count);
+}
+
 uint32_t
 sort_rank_keys(uint64_t *keys, uint32_t count, uint32_t *ranks)
 {

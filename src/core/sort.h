@@ -15,6 +15,9 @@ extern void sort_tagged(uint64_t *keys, uint32_t *tags, size_t count);
  */
 extern void sort_tagged_groups(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_group);
 
+/* Sorts the tags by their own value, using `keys` as scratch. */
+extern void sort_by_tag(uint64_t *keys, uint32_t *tags, size_t count);
+
 /* Turns the sizes of buckets into their starts, and returns the total. */
 HOST_INLINE uint32_t
 sort_counts_to_starts(uint32_t *counts, size_t buckets)

@@ -135,7 +135,7 @@ reset(store_reader *reader, const uint8_t *bytes, size_t size)
 	reader->bytes = bytes;
 	reader->size = size;
 	reader->fetch = NULL;
-	reader->scratch = NULL;
+	reader->scratch = reader->owned = NULL;
 	reader->value_block_no = reader->time_block_no = NO_BLOCK;
 }
 
@@ -165,6 +165,7 @@ void
 store_close(store_reader *reader)
 {
 	host_free(reader->scratch);
+	host_free(reader->owned);
 	if (reader->fetch == NULL)
 		return;
 	host_free(reader->directory.bytes);

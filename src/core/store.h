@@ -38,6 +38,7 @@ typedef struct store_reader
 {
 	uint32_t length; /* points, gaps included */
 	bool timed;
+	void *owned; /* set it after opening, and store_close frees it too */
 
 	/* The rest is private. */
 	uint32_t blocks;

@@ -6,6 +6,7 @@
 #include "funcapi.h"
 
 #include "core/match.h"
+#include "core/text.h"
 
 #define CALL_MAX_COLUMNS 12
 
@@ -44,17 +45,37 @@ extern void call_put_window(call_rows *rows, store_reader *series, uint32 start,
 /* Copies the row into the result, and checks for interrupts. */
 extern void call_end_row(call_rows *rows);
 
+/* Whether opst.max_rows allows a result of that size. */
+extern bool call_rows_allowed(uint64 count);
+
 /* Refuses a result of more than opst.max_rows rows. `hint` says how to ask for fewer. */
 extern void call_check_rows(uint64 count, const char *hint);
 
-/* An integer argument that may be NULL for no bound. */
-static inline int32
-call_bound(FunctionCallInfo fcinfo, int argument, int32 unbounded)
+/* A bound on positions or lengths. NULL is no bound, and a negative one acts as 0 does. */
+static inline uint32
+call_bound(FunctionCallInfo fcinfo, int argument, uint32 unbounded)
 {
-	return PG_ARGISNULL(argument) ? unbounded : PG_GETARG_INT32(argument);
+	return PG_ARGISNULL(argument) ? unbounded : (uint32) Max(PG_GETARG_INT32(argument), 0);
 }
 
 /* The relation that a text argument names. */
 extern match_relation call_relation(Datum name);
+
+/* Refuses an argument below `least`, by its SQL name. */
+extern int64 call_at_least(int64 number, int32 least, const char *name, const char *hint);
+
+/* The arguments of a function or operator expression; NIL for anything else. */
+extern List *call_arguments(Node *call);
+
+/* What `prepare` makes of an argument, kept for as long as later calls pass the same. */
+extern void *call_prepared(FunctionCallInfo fcinfo, int argument, match_relation relation,
+                           void *(*prepare)(Datum value, match_relation relation));
+
+/* That, for an oppattern argument. */
+extern const match_pattern *call_pattern(FunctionCallInfo fcinfo, int argument,
+                                         match_relation relation);
+
+/* Ranks a series for building trees, once the call is known to have `tree_bytes` a point to spare. */
+extern void call_text(rank_text *text, store_reader *series, size_t tree_bytes);
 
 #endif

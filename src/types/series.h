@@ -16,6 +16,11 @@ extern void series_open_whole(store_reader *reader, Datum series);
 /* NaN is a gap and `times` may be NULL. Refuses too many points, and times that decrease. */
 extern Datum series_make(const double *values, const TimestampTz *times, int64 length);
 
+/* Sorts by time first, stably. Equal times raise one notice in the query that made the call. */
+extern Datum series_make_sorted(FunctionCallInfo fcinfo, const double *values,
+                                const TimestampTz *times, uint32 length);
+extern void series_refuse_null_time(int64 point) __attribute__((noreturn));
+
 /* Refuses a length past the limit, for callers that can tell before they allocate. */
 extern void series_check_length(int64 length, bool timed);
 

@@ -1,0 +1,69 @@
+/* Matching one pattern: op_match, op_count and the operators. */
+#include "postgres.h"
+
+#include "functions/call.h"
+#include "types/series.h"
+
+typedef struct match_rows
+{
+	call_rows rows;
+	store_reader series;
+	uint32 length;
+} match_rows;
+
+static void
+put_match(void *arg, uint32 start)
+{
+	match_rows *out = arg;
+
+	call_put_window(&out->rows, &out->series, start, out->length);
+	call_end_row(&out->rows);
+}
+
+OPST_FUNCTION(op_match);
+Datum
+op_match(PG_FUNCTION_ARGS)
+{
+	const match_pattern *pattern = call_pattern(fcinfo, 1, call_relation(PG_GETARG_DATUM(2)));
+	match_rows out;
+	match_sink sink = {.disjoint = !PG_GETARG_BOOL(3), .found = put_match, .arg = &out};
+
+	call_rows_begin(&out.rows, fcinfo);
+	series_open(&out.series, PG_GETARG_DATUM(0));
+	out.length = pattern->length;
+	match_series(pattern, &out.series, &sink);
+	return (Datum) 0;
+}
+
+static inline uint64
+count_matches(FunctionCallInfo fcinfo, match_relation relation, match_sink *sink)
+{
+	store_reader series;
+
+	series_open(&series, PG_GETARG_DATUM(0));
+	match_series(call_pattern(fcinfo, 1, relation), &series, sink);
+	return sink->count;
+}
+
+OPST_FUNCTION(op_count);
+Datum
+op_count(PG_FUNCTION_ARGS)
+{
+	match_sink sink = {.disjoint = !PG_GETARG_BOOL(3)};
+
+	PG_RETURN_INT64(count_matches(fcinfo, call_relation(PG_GETARG_DATUM(2)), &sink));
+}
+
+OPST_FUNCTION(op_contains);
+Datum
+op_contains(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_BOOL(count_matches(fcinfo, MATCH_ORDER, &(match_sink){.first_only = true}) > 0);
+}
+
+OPST_FUNCTION(op_contains_cartesian);
+Datum
+op_contains_cartesian(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_BOOL(count_matches(fcinfo, MATCH_CARTESIAN, &(match_sink){.first_only = true}) > 0);
+}

@@ -1,0 +1,48 @@
+/* Loads the library: defines the opst.* settings. */
+#include "postgres.h"
+
+#include <limits.h>
+
+#include "compat.h"
+#include "utils/guc.h"
+
+#include "core/simd.h"
+#include "settings.h"
+
+PG_MODULE_MAGIC;
+
+#define SIMD_AUTO (SIMD_AVX512 + 1)
+
+int settings_memory_limit = 2 * 1024 * 1024;
+int settings_max_rows = 50000000;
+static int settings_simd = SIMD_AUTO;
+
+static const struct config_enum_entry simd_names[] = {{"auto", SIMD_AUTO, false},
+                                                      {"avx512", SIMD_AVX512, false},
+                                                      {"avx2", SIMD_AVX2, false},
+                                                      {"scalar", SIMD_SCALAR, false},
+                                                      {NULL, 0, false}};
+
+static void
+assign_simd(int widest, void *extra)
+{
+	simd_select((simd_level) Min(widest, SIMD_AVX512));
+}
+
+extern PGDLLEXPORT void _PG_init(void);
+
+void
+_PG_init(void)
+{
+	DefineCustomIntVariable("opst.memory_limit", "Sets the most memory that one opst call may use.",
+	                        NULL, &settings_memory_limit, settings_memory_limit, 64, MAX_KILOBYTES,
+	                        PGC_SUSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomIntVariable(
+		"opst.max_rows", "Sets the most rows that op_squares and op_frequent may return.",
+		"0 is no limit.", &settings_max_rows, settings_max_rows, 0, INT_MAX, PGC_USERSET, 0, NULL,
+		NULL, NULL);
+	DefineCustomEnumVariable("opst.simd", "Sets the widest vector instructions that opst may use.",
+	                         NULL, &settings_simd, settings_simd, simd_names, PGC_USERSET, 0, NULL,
+	                         assign_simd, NULL);
+	MarkGUCPrefixReserved("opst");
+}

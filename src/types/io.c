@@ -1,0 +1,227 @@
+/* Text and binary input and output of both types. */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "common/shortest_dec.h"
+#include "libpq/pqformat.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/datetime.h"
+
+#include "types/pattern.h"
+#include "types/points.h"
+
+#define WIRE_VERSION 1
+#define WIRE_TIMED 1
+
+/* Always ISO in UTC, so that the text means the same under any settings. */
+static void
+append_time(StringInfo out, TimestampTz time)
+{
+	char buffer[MAXDATELEN + 1];
+	struct pg_tm fields;
+	fsec_t microseconds;
+
+	if (TIMESTAMP_NOT_FINITE(time))
+		EncodeSpecialTimestamp(time, buffer);
+	else
+	{
+		if (!IS_VALID_TIMESTAMP(time) ||
+		    timestamp2tm(time, NULL, &fields, &microseconds, NULL, NULL) != 0)
+			host_fail_damaged("a time is out of range");
+		fields.tm_isdst = 0;
+		EncodeDateTime(&fields, microseconds, true, 0, NULL, USE_ISO_DATES, buffer);
+	}
+	appendStringInfoCharMacro(out, '@');
+	appendStringInfoString(out, buffer);
+}
+
+OPST_FUNCTION(opseries_in);
+Datum
+opseries_in(PG_FUNCTION_ARGS)
+{
+	point_list list;
+
+	points_parse(&list, PG_GETARG_CSTRING(0), "opseries");
+	return points_to_series(&list);
+}
+
+OPST_FUNCTION(opseries_out);
+Datum
+opseries_out(PG_FUNCTION_ARGS)
+{
+	double values[BLOCK_POINTS];
+	store_reader series;
+	StringInfoData out;
+
+	series_open(&series, PG_GETARG_DATUM(0));
+	initStringInfo(&out);
+	appendStringInfoChar(&out, '{');
+	for (uint32 i = 0; i < series.length; i++)
+	{
+		char digits[DOUBLE_SHORTEST_DECIMAL_LEN] = "NULL";
+
+		if (i % BLOCK_POINTS == 0)
+			store_read_values(&series, i, Min(BLOCK_POINTS, series.length - i), values);
+		if (i > 0)
+			appendStringInfoCharMacro(&out, ',');
+		if (!isnan(values[i % BLOCK_POINTS]))
+			double_to_shortest_decimal_buf(values[i % BLOCK_POINTS], digits);
+		appendStringInfoString(&out, digits);
+		if (series.timed)
+			append_time(&out, store_time_at(&series, i));
+	}
+	appendStringInfoChar(&out, '}');
+	store_close(&series);
+	PG_RETURN_CSTRING(out.data);
+}
+
+OPST_FUNCTION(oppattern_in);
+Datum
+oppattern_in(PG_FUNCTION_ARGS)
+{
+	point_list list;
+
+	points_parse(&list, PG_GETARG_CSTRING(0), "oppattern");
+	return pattern_of_values(list.values, list.length);
+}
+
+OPST_FUNCTION(oppattern_out);
+Datum
+oppattern_out(PG_FUNCTION_ARGS)
+{
+	uint32 length;
+	uint32 *ranks = pattern_read(PG_GETARG_DATUM(0), &length);
+	char *text = palloc((size_t) length * (length < 1000 ? 4 : 9) + 2);
+	char *next = text;
+
+	for (uint32 i = 0; i < length; i++)
+	{
+		*next++ = i == 0 ? '{' : ',';
+		next += pg_ultoa_n(ranks[i], next);
+		host_tick(i);
+	}
+	*next++ = '}';
+	*next = '\0';
+	pfree(ranks);
+	PG_RETURN_CSTRING(text);
+}
+
+static void __attribute__((noreturn)) fail_binary(const char *cause)
+{
+	ereport(ERROR, (errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+	                errmsg("invalid binary series or pattern: %s", cause),
+	                errhint("Send a version byte of 1, a flags byte, an int4 count, and the points.")));
+}
+
+static void
+send_header(StringInfo out, bool timed, uint32 length)
+{
+	pq_begintypsend(out);
+	pq_sendbyte(out, WIRE_VERSION);
+	pq_sendbyte(out, timed ? WIRE_TIMED : 0);
+	pq_sendint32(out, length);
+}
+
+/* Returns the count, once the message is known to hold that many. `timed` NULL means a pattern. */
+static uint32
+receive_header(StringInfo in, bool *timed)
+{
+	uint32 length;
+	int flags;
+
+	if (in->len - in->cursor < 6)
+		fail_binary("the header is too short");
+	if (pq_getmsgbyte(in) != WIRE_VERSION)
+		fail_binary("the version is unknown");
+	flags = pq_getmsgbyte(in);
+	if (flags > (timed != NULL ? WIRE_TIMED : 0))
+		fail_binary("the flags are unknown");
+	length = pq_getmsgint(in, 4);
+	if ((int64) length * (timed == NULL ? 4 : flags ? 16 : 8) != in->len - in->cursor)
+		fail_binary("the count does not match the size");
+	series_check_length(length, flags);
+	if (timed != NULL)
+		*timed = flags;
+	return length;
+}
+
+OPST_FUNCTION(opseries_send);
+Datum
+opseries_send(PG_FUNCTION_ARGS)
+{
+	double values[BLOCK_POINTS];
+	store_reader series;
+	StringInfoData out;
+
+	series_open(&series, PG_GETARG_DATUM(0));
+	send_header(&out, series.timed, series.length);
+	for (uint32 i = 0; i < series.length; i++)
+	{
+		if (i % BLOCK_POINTS == 0)
+			store_read_values(&series, i, Min(BLOCK_POINTS, series.length - i), values);
+		pq_sendfloat8(&out, values[i % BLOCK_POINTS]);
+		if (series.timed)
+			pq_sendint64(&out, store_time_at(&series, i));
+	}
+	store_close(&series);
+	PG_RETURN_BYTEA_P(pq_endtypsend(&out));
+}
+
+OPST_FUNCTION(opseries_recv);
+Datum
+opseries_recv(PG_FUNCTION_ARGS)
+{
+	StringInfo in = (StringInfo) PG_GETARG_POINTER(0);
+	bool timed;
+	uint32 length = receive_header(in, &timed);
+	point_list list;
+
+	points_begin(&list, timed);
+	for (uint32 i = 0; i < length; i++)
+	{
+		double value = pq_getmsgfloat8(in);
+		TimestampTz time = timed ? pq_getmsgint64(in) : 0;
+
+		if (!TIMESTAMP_NOT_FINITE(time) && !IS_VALID_TIMESTAMP(time))
+			fail_binary("a time is out of range");
+		points_add(&list, value, time);
+		host_tick(i);
+	}
+	return points_to_series(&list);
+}
+
+OPST_FUNCTION(oppattern_send);
+Datum
+oppattern_send(PG_FUNCTION_ARGS)
+{
+	uint32 length;
+	uint32 *ranks = pattern_read(PG_GETARG_DATUM(0), &length);
+	StringInfoData out;
+
+	send_header(&out, false, length);
+	for (uint32 i = 0; i < length; i++)
+	{
+		pq_sendint32(&out, ranks[i]);
+		host_tick(i);
+	}
+	pfree(ranks);
+	PG_RETURN_BYTEA_P(pq_endtypsend(&out));
+}
+
+OPST_FUNCTION(oppattern_recv);
+Datum
+oppattern_recv(PG_FUNCTION_ARGS)
+{
+	StringInfo in = (StringInfo) PG_GETARG_POINTER(0);
+	uint32 length = receive_header(in, NULL);
+	double *values = HOST_NEW(double, length);
+
+	for (uint32 i = 0; i < length; i++)
+	{
+		values[i] = (int32) pq_getmsgint(in, 4);
+		host_tick(i);
+	}
+	return pattern_of_values(values, length);
+}

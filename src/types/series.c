@@ -1,0 +1,116 @@
+/* Connects the core's stored form to varlenas and TOAST, and enforces the limits. */
+#include "postgres.h"
+
+#include "access/detoast.h"
+#include "utils/timestamp.h"
+
+#include "types/series.h"
+
+static void
+fetch_slice(void *source, size_t offset, size_t size, uint8 *out)
+{
+	struct varlena *slice = detoast_attr_slice(source, (int32) offset, (int32) size);
+
+	if (VARSIZE(slice) - VARHDRSZ != size)
+		host_fail_damaged("the value is shorter than its pointer says");
+	memcpy(out, VARDATA(slice), size);
+	pfree(slice);
+}
+
+void
+series_open(store_reader *reader, Datum series)
+{
+	struct varlena *value = (struct varlena *) DatumGetPointer(series);
+
+	if (VARATT_IS_EXTERNAL_ONDISK(value))
+	{
+		struct varatt_external pointer;
+
+		/* Each slice of a compressed value would decompress all that comes before it. */
+		VARATT_EXTERNAL_GET_POINTER(pointer, value);
+		if (!VARATT_EXTERNAL_IS_COMPRESSED(pointer))
+		{
+			store_open_remote(reader, fetch_slice, value, pointer.va_rawsize - VARHDRSZ);
+			return;
+		}
+	}
+	series_open_whole(reader, series);
+}
+
+void
+series_open_whole(store_reader *reader, Datum series)
+{
+	struct varlena *value = (struct varlena *) DatumGetPointer(series);
+	bool copied = VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value);
+
+	if (copied)
+		value = detoast_attr(value);
+	store_open(reader, (const uint8 *) VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value));
+	if (copied)
+		reader->owned = value;
+}
+
+void
+series_check_length(int64 length, bool timed)
+{
+	int limit = timed ? STORE_MAX_TIMED : STORE_MAX_UNTIMED;
+
+	if (length > limit)
+		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		                errmsg("%s series cannot hold more than %d points",
+		                       timed ? "a timed" : "an untimed", limit),
+		                errdetail("The text form of a longer one might not fit in a dump."),
+		                errhint("Split it into several rows, such as one a day.")));
+}
+
+static void
+check_times(const TimestampTz *times, int64 length)
+{
+	for (int64 i = 1; i < length; i++)
+		if (times[i] < times[i - 1])
+		{
+			char *earlier = pstrdup(timestamptz_to_str(times[i - 1]));
+
+			ereport(ERROR,
+			        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			         errmsg("time decreases at position %d of the series", (int) i + 1),
+			         errdetail("%s comes after %s.", timestamptz_to_str(times[i]), earlier),
+			         errhint("Put the points in order of time; opseries_agg(ts, value) sorts them.")));
+		}
+}
+
+Datum
+series_make(const double *values, const TimestampTz *times, int64 length)
+{
+	size_t size;
+	void *series;
+
+	series_check_length(length, times != NULL);
+	if (times != NULL)
+		check_times(times, length);
+	series = store_write(values, times, (uint32) length, VARHDRSZ, &size);
+	SET_VARSIZE(series, size);
+	return PointerGetDatum(series);
+}
+
+void
+series_require_times(const store_reader *reader, const char *function)
+{
+	if (!reader->timed && reader->length > 0)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("%s needs a series with times", function),
+		                errhint("Build it with opseries_agg(ts, value) or opseries(times, vals).")));
+}
+
+double
+series_value_of_bigint(int64 number)
+{
+	double value = (double) number;
+
+	if (value >= 0x1p63 || (int64) value != number)
+		ereport(ERROR, (errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+		                errmsg("integer %lld cannot be held exactly as float8", (long long) number),
+		                errdetail("Rounding could make different values equal."),
+		                errhint("Subtract a constant first, or cast to float8 to accept rounding.")));
+	return value;
+}
