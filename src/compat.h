@@ -14,6 +14,20 @@
 #define PGDLLEXPORT __attribute__((visibility("default")))
 #endif
 
+#if PG_VERSION_NUM >= 170000
+#define COMPAT_IS_AUTOVACUUM() AmAutoVacuumWorkerProcess()
+#else
+#define COMPAT_IS_AUTOVACUUM() IsAutoVacuumWorkerProcess()
+#endif
+
+#if PG_VERSION_NUM >= 180000
+#define COMPAT_VACUUM_DELAY() vacuum_delay_point(false)
+#define COMPAT_COUNT_INDEX_SEARCH(scan) ((scan)->instrument ? (void) (scan)->instrument->nsearches++ : (void) 0)
+#else
+#define COMPAT_VACUUM_DELAY() vacuum_delay_point()
+#define COMPAT_COUNT_INDEX_SEARCH(scan) ((void) 0)
+#endif
+
 #include "fmgr.h"
 
 /* Declares a function that SQL calls. In 15, PG_FUNCTION_INFO_V1 alone would leave it hidden. */

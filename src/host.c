@@ -44,7 +44,7 @@ advise_huge_pages(void *memory, size_t bytes)
 	size_t before = (uintptr_t) memory % 4096;
 
 	if (bytes >= 4 * MEGABYTE)
-		(void) madvise((char *) memory - before, before + bytes, MADV_HUGEPAGE);
+		(void) madvise((char *) memory - before, before + bytes + 2 * sizeof(size_t), MADV_HUGEPAGE);
 #endif
 	return memory;
 }

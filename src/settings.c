@@ -1,4 +1,4 @@
-/* Loads the library: defines the opst.* settings. */
+/* Loads the library: defines the opst.* settings and the index's parameter. */
 #include "postgres.h"
 
 #include <limits.h>
@@ -6,7 +6,9 @@
 #include "compat.h"
 #include "utils/guc.h"
 
+#include "core/set.h"
 #include "core/simd.h"
+#include "index/am.h"
 #include "settings.h"
 
 PG_MODULE_MAGIC;
@@ -15,6 +17,7 @@ PG_MODULE_MAGIC;
 
 int settings_memory_limit = 2 * 1024 * 1024;
 int settings_max_rows = 50000000;
+int settings_set_method = SET_AUTO;
 static int settings_simd = SIMD_AUTO;
 
 static const struct config_enum_entry simd_names[] = {{"auto", SIMD_AUTO, false},
@@ -22,6 +25,10 @@ static const struct config_enum_entry simd_names[] = {{"auto", SIMD_AUTO, false}
                                                       {"avx2", SIMD_AVX2, false},
                                                       {"scalar", SIMD_SCALAR, false},
                                                       {NULL, 0, false}};
+
+static const struct config_enum_entry method_names[] = {{"auto", SET_AUTO, false},
+	{"kernels", SET_KERNELS, false}, {"shifts", SET_SHIFTS, false},
+	{"fingerprints", SET_FINGERPRINTS, false}, {NULL, 0, false}};
 
 static void
 assign_simd(int widest, void *extra)
@@ -44,5 +51,10 @@ _PG_init(void)
 	DefineCustomEnumVariable("opst.simd", "Sets the widest vector instructions that opst may use.",
 	                         NULL, &settings_simd, settings_simd, simd_names, PGC_USERSET, 0, NULL,
 	                         assign_simd, NULL);
+	DefineCustomEnumVariable("opst.set_method", "Forces how op_match_any and op_counts search.",
+	                         "For measuring; every method gives the same result.",
+	                         &settings_set_method, settings_set_method, method_names, PGC_USERSET,
+	                         GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("opst");
+	options_define();
 }

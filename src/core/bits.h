@@ -1,4 +1,4 @@
-/* Arrays of numbers of any width up to 64 bits, packed from the low bit of the first byte. */
+/* Integer helpers, and numbers of any width packed from the low bit of the first byte. */
 #ifndef OPST_BITS_H
 #define OPST_BITS_H
 
@@ -20,6 +20,19 @@ bits_count(uint64_t word)
 	word -= word >> 1 & 0x5555555555555555U;
 	word = (word & 0x3333333333333333U) + (word >> 2 & 0x3333333333333333U);
 	return ((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U >> 56;
+}
+
+HOST_INLINE uint64_t
+bits_common_divisor(uint64_t a, uint64_t b)
+{
+	while (b != 0)
+	{
+		uint64_t rest = a % b;
+
+		a = b;
+		b = rest;
+	}
+	return a;
 }
 
 HOST_INLINE size_t

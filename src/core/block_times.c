@@ -8,19 +8,6 @@
 #include "core/block.h"
 
 static uint64_t
-common_divisor(uint64_t a, uint64_t b)
-{
-	while (b != 0)
-	{
-		uint64_t rest = a % b;
-
-		a = b;
-		b = rest;
-	}
-	return a;
-}
-
-static uint64_t
 line_at(const time_header *header, uint32_t i)
 {
 	return header->step * i + ((uint64_t) header->fraction * i >> 16);
@@ -50,7 +37,7 @@ block_write_times(const int64_t *times, uint32_t count, uint8_t *out)
 		{
 			regular = false;
 			if (header.unit != 1)
-				header.unit = common_divisor(step, header.unit);
+				header.unit = bits_common_divisor(step, header.unit);
 		}
 	}
 	if (regular)

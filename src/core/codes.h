@@ -55,6 +55,13 @@ code_set(void *codes, int width, size_t i, int64_t code)
 	}
 }
 
+/* The narrowest width for codes from 0 to `highest`, which is below 2^31. */
+HOST_INLINE int
+code_width_for(uint32_t highest)
+{
+	return highest <= INT8_MAX ? 1 : highest <= INT16_MAX ? 2 : 4;
+}
+
 HOST_INLINE bool
 code_is_gap(const code_run *run, size_t i)
 {

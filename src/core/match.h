@@ -43,7 +43,7 @@ typedef struct match_sink
 	void (*found)(void *arg, uint32_t start); /* may be NULL; may read times, but not values */
 	void *arg;
 	uint64_t count;
-	uint32_t resume; /* private */
+	uint32_t resume; /* with `found`: earlier starts are dropped */
 } match_sink;
 
 /* `ranks` is one or more numbers below 2^31 that order as the pattern's points. It is not kept. */
@@ -77,6 +77,16 @@ match_step_compare(const match_step *step, const void *codes, int width, size_t 
 			return 1;
 	}
 	return step->above != MATCH_NONE && code >= code_at(codes, width, start + step->above);
+}
+
+/* For how many points the window at `start` is alike to the pattern, from `from` up to `to`. */
+HOST_INLINE uint32_t
+match_prefix(const match_pattern *pattern, const void *codes, int width, size_t start, uint32_t from,
+             uint32_t to)
+{
+	while (from < to && match_step_compare(&pattern->steps[from], codes, width, start, from) == 0)
+		from++;
+	return from;
 }
 
 #endif

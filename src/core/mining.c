@@ -9,6 +9,9 @@
 #define NEAR_BITS 8
 #define BATCH 1024
 
+/* Nodes whose points are fetched from memory before their turn. */
+#define LOOK_AHEAD 8
+
 /* The deepest node of the path that passes `test`, which holds for all those above it too. */
 HOST_INLINE uint32_t
 deepest_on_path(const node_path *path, const tree_node *nodes,
@@ -225,7 +228,7 @@ mining_run(miner *state, const rank_text *text, const mining_request *request)
 {
 	suffix_tree tree;
 
-	*state = (miner){.request = *request};
+	*state = (miner){.request = *request, .ranks = text->ranks};
 	tree_build(&tree, text, request->min_support);
 	nodes_collect(&state->list, &tree, request->min_support, 1);
 	host_free(tree.common);
@@ -278,6 +281,13 @@ mining_each(const miner *state, void (*emit)(void *arg, const mined_pattern *pat
 		mined_pattern pattern = {.start = node->start, .support = node->support};
 
 		host_tick(i);
+		if (i >= LOOK_AHEAD)
+		{
+			const tree_node *later = node - LOOK_AHEAD;
+
+			__builtin_prefetch(state->ranks + later->start);
+			__builtin_prefetch(state->ranks + later->start + later->depth - 1);
+		}
 		if (shortest > longest)
 			continue;
 		if (state->repeats != NULL)

@@ -34,6 +34,7 @@ typedef struct mined_pattern
 typedef struct miner
 {
 	mining_request request;
+	const uint32_t *ranks;
 	node_list list;
 	uint32_t *extension_supports; /* by node */
 	uint32_t *repeats;            /* by node: occurrences beyond the first in each series */

@@ -12,7 +12,7 @@ typedef struct tree_node
 	uint32_t support;    /* how many they are */
 	uint32_t depth;
 	uint32_t start;       /* the least start among them */
-	uint32_t heavy_first; /* the range of its largest child */
+	uint32_t heavy_first; /* the range of its largest child, or of a leaf if none is listed */
 	uint32_t heavy_support;
 	uint32_t parent; /* NODE_NONE if that was left out */
 } tree_node;

@@ -2,7 +2,11 @@
 #include "core/shape.h"
 #include "core/simd.h"
 
-#define TILE 256
+#define TILE 1008
+#define ROW (TILE + SHAPE_POINTS)
+
+/* A 1 in every field. */
+#define FIELD_ONES 0x4911110842108421U
 
 uint64_t
 shape_key(const uint32_t *ranks, uint32_t limit)
@@ -25,47 +29,114 @@ shape_key(const uint32_t *ranks, uint32_t limit)
 }
 
 /*
- * Round j compares each point with the one j before it. What the point has gathered by then is its
- * field in the key that starts there, so a key costs 15 comparisons and not 120. The fields go into
- * three 32-bit parts, since narrow lanes are twice as many.
+ * Row t says how each point stands among the t before it. That is its field in the key that starts
+ * t points earlier, so neighbouring keys share their comparisons: 15 a key, and not 120.
  */
 HOST_INLINE void
-key_tile_body(const int32_t *restrict ranks, uint32_t count, uint32_t points,
-              uint64_t *restrict keys)
+letter_rows(const void *restrict codes, int width, size_t count, size_t points,
+            match_relation relation, uint8_t (*restrict rows)[ROW])
 {
-	uint32_t smaller[TILE + SHAPE_POINTS] = {0}, equal[TILE + SHAPE_POINTS] = {0};
-	uint32_t parts[3][TILE] = {{0}};
-	uint32_t alive[TILE];
-
-	for (uint32_t i = 0; i < count; i++)
-		alive[i] = ranks[i] != TEXT_GAP ? UINT32_MAX : 0;
-	for (uint32_t j = 1; j < points; j++)
-	{
-		int part = j < 8 ? 0 : j < 12 ? 1 : 2;
-		int shift = (part == 0 ? 24 : part == 1 ? 44 : 64) - shape_bits(j + 1);
-		uint32_t *restrict fields = parts[part];
-
-		for (size_t i = 0; i < count + points - 1 - j; i++)
+	for (size_t t = 1; t < points; t++)
+		for (size_t p = t; p < count + points - 1; p++)
 		{
-			smaller[i + j] += ranks[i] < ranks[i + j];
-			equal[i + j] |= ranks[i] == ranks[i + j];
+			int64_t earlier = code_at(codes, width, p - t), code = code_at(codes, width, p);
+			uint8_t before = rows[t - 1][p];
+
+			if (relation == MATCH_CARTESIAN)
+				rows[t][p] = before | ((before == 0) & (earlier <= code) ? (uint8_t) t : 0);
+			else
+				rows[t][p] = (uint8_t) (before + (earlier < code ? 2 : 0)) | (earlier == code);
 		}
-		for (size_t i = 0; i < count; i++)
-		{
-			alive[i] &= ranks[i + j] != TEXT_GAP ? UINT32_MAX : 0;
-			fields[i] |= ((1 + 2 * smaller[i + j] + equal[i + j]) & alive[i]) << shift;
-		}
-	}
-	for (uint32_t i = 0; i < count; i++)
-		keys[i] = (uint64_t) parts[0][i] << 40 | (uint64_t) parts[1][i] << 20 | parts[2][i];
 }
 
-SIMD_VARIANTS(key_tile, (const int32_t *ranks, uint32_t count, uint32_t points, uint64_t *keys),
-              (ranks, count, points, keys))
+HOST_INLINE void
+letter_rows_under(const void *codes, int width, size_t count, size_t points,
+                  match_relation relation, uint8_t (*rows)[ROW])
+{
+	if (relation == MATCH_CARTESIAN)
+		letter_rows(codes, width, count, points, MATCH_CARTESIAN, rows);
+	else if (relation == MATCH_ORDER)
+		letter_rows(codes, width, count, points, MATCH_ORDER, rows);
+	else if (points > 1)
+		letter_rows(codes, width, count + points - 2, 2, MATCH_ORDER, rows);
+}
 
+/* Fields are joined in 16 bits first, since narrow lanes are four times as many. */
+HOST_INLINE uint16_t
+join_fields(const uint8_t *const *field, size_t i, int first, int last)
+{
+	uint16_t joined = 0;
+
+#pragma GCC unroll 8
+	for (int j = first; j <= last; j++)
+		joined |= (uint16_t) (field[j][i] << (shape_bits(last + 1) - shape_bits(j + 1)));
+	return joined;
+}
+
+HOST_INLINE void
+key_tile_body(const void *codes, int width, uint32_t count, uint32_t points,
+              match_relation relation, uint64_t *restrict keys)
+{
+	uint8_t rows[SHAPE_POINTS][ROW] __attribute__((aligned(64)));
+	const uint8_t *field[SHAPE_POINTS];
+	uint64_t ones = FIELD_ONES & shape_mask(points);
+
+	memset(rows[0], 0, ROW);
+	if (width == 1)
+		letter_rows_under(codes, 1, count, points, relation, rows);
+	else if (width == 2)
+		letter_rows_under(codes, 2, count, points, relation, rows);
+	else if (width == 4)
+		letter_rows_under(codes, 4, count, points, relation, rows);
+	else
+		letter_rows_under(codes, 8, count, points, relation, rows);
+
+	for (uint32_t j = 0; j < SHAPE_POINTS; j++)
+		field[j] = rows[j >= points ? 0 : relation == MATCH_TREND ? 1 : j] + j;
+	for (size_t i = 0; i < count; i++)
+	{
+		uint32_t high = (uint32_t) join_fields(field, i, 1, 5) << 13 | join_fields(field, i, 6, 8);
+		uint32_t low =
+			(uint32_t) join_fields(field, i, 9, 11) << 15 | join_fields(field, i, 12, 14);
+
+		keys[i] = ((uint64_t) high << 35 | (uint64_t) low << 5 | field[15][i]) + ones;
+	}
+}
+
+SIMD_VARIANTS(key_tile,
+              (const void *codes, int width, uint32_t count, uint32_t points,
+               match_relation relation, uint64_t *keys),
+              (codes, width, count, points, relation, keys))
+
+void
+shape_keys_of_codes(const void *codes, int width, uint32_t count, uint32_t points,
+                    match_relation relation, uint64_t *keys)
+{
+	for (size_t at = 0; at < count; at += TILE)
+		key_tile((const char *) codes + at * width, width, HOST_MIN(TILE, count - at), points,
+		         relation, keys + at);
+}
+
+/* Each gap cuts short the keys that reach it. Later gaps cut less, so the order does not matter. */
 void
 shape_keys(const uint32_t *ranks, uint32_t count, uint32_t points, uint64_t *keys)
 {
-	for (uint32_t at = 0; at < count; at += TILE)
-		key_tile((const int32_t *) ranks + at, HOST_MIN(TILE, count - at), points, keys + at);
+	uint32_t read = count + points - 1;
+
+	shape_keys_of_codes(ranks, 4, count, points, MATCH_ORDER, keys);
+	for (uint32_t from = 0; from < read; from += 64)
+	{
+		uint32_t to = HOST_MIN(from + 64, read), gaps = 0;
+
+		for (size_t at = from; at < to; at++)
+			gaps += ranks[at] == TEXT_GAP;
+		for (uint32_t at = from; at < to && gaps > 0; at++)
+			for (uint32_t back = 0; ranks[at] == TEXT_GAP && back < points && back <= at; back++)
+			{
+				if (back > 0 && ranks[at - back] == TEXT_GAP)
+					break;
+				if (at - back < count)
+					keys[at - back] &= shape_mask(back);
+			}
+	}
 }

@@ -7,6 +7,7 @@
 #ifndef OPST_SHAPE_H
 #define OPST_SHAPE_H
 
+#include "core/match.h"
 #include "core/text.h"
 
 #define SHAPE_POINTS 16
@@ -55,5 +56,12 @@ extern uint64_t shape_key(const uint32_t *ranks, uint32_t limit);
  * count + points - 1 ranks. The key at a gap is 0.
  */
 extern void shape_keys(const uint32_t *ranks, uint32_t count, uint32_t points, uint64_t *keys);
+
+/*
+ * Likewise for codes, with no regard to gaps. Under any relation, windows are alike exactly when
+ * their keys are equal, and shape_mask gives the key of fewer points.
+ */
+extern void shape_keys_of_codes(const void *codes, int width, uint32_t count, uint32_t points,
+                                match_relation relation, uint64_t *keys);
 
 #endif

@@ -27,20 +27,21 @@ sort_small_body(uint64_t *keys, uint32_t *tags, size_t count)
 	int64_t copy[SMALL_COUNT + 8];
 	uint32_t copy_tags[SMALL_COUNT];
 	uint8_t taken[SMALL_COUNT] = {0};
-	typedef int64_t lanes __attribute__((vector_size(64), aligned(8), may_alias));
 
 	for (size_t i = 0; i < count; i++)
 	{
 		copy[i] = (int64_t) sort_key_of((int64_t) keys[i]);
 		copy_tags[i] = tags[i];
 	}
-	*(lanes *) (copy + count) = (lanes){0};
+	memset(copy + count, 0, 8 * sizeof(*copy));
 	for (size_t first = 0; first < count; first += 8)
 	{
-		lanes mine = *(lanes *) (copy + first), smaller = {0};
+		int64_t smaller[8] = {0};
 
 		for (size_t j = 0; j < count; j++)
-			smaller -= mine > copy[j];
+#pragma GCC unroll 1
+			for (size_t lane = 0; lane < 8; lane++)
+				smaller[lane] += copy[j] < copy[first + lane];
 		for (size_t i = first; i < count && i < first + 8; i++)
 		{
 			size_t place = smaller[i - first] + taken[smaller[i - first]]++;
@@ -216,18 +217,19 @@ sort_rank_values(const double *values, uint32_t count, uint32_t *ranks)
 HOST_INLINE void
 rank_few_body(const uint32_t *numbers, uint32_t count, uint32_t *ranks, uint32_t *highest)
 {
-	typedef int32_t lanes __attribute__((vector_size(64), aligned(4), may_alias));
 	int32_t copy[64] = {0}, smaller[64];
 	uint64_t marks = 0;
 
 	memcpy(copy, numbers, count * sizeof(*copy));
 	for (uint32_t first = 0; first < count; first += 16)
 	{
-		lanes mine = *(lanes *) (copy + first), total = {0};
+		int32_t totals[16] = {0};
 
 		for (uint32_t j = 0; j < count; j++)
-			total -= mine > copy[j];
-		*(lanes *) (smaller + first) = total;
+#pragma GCC unroll 1
+			for (size_t lane = 0; lane < 16; lane++)
+				totals[lane] += copy[j] < copy[first + lane];
+		memcpy(smaller + first, totals, sizeof(totals));
 	}
 	for (uint32_t i = 0; i < count; i++)
 		marks |= (uint64_t) 1 << smaller[i];

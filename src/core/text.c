@@ -13,6 +13,29 @@ text_create(rank_text *text, uint32_t length)
 }
 
 HOST_INLINE void
+find_range_body(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest)
+{
+	uint32_t low = UINT32_MAX, high = TEXT_GAP;
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		low = HOST_MIN(low, ranks[i] - 1); /* a gap wraps round */
+		high = HOST_MAX(high, ranks[i]);
+	}
+	*below = low;
+	*highest = high;
+}
+
+SIMD_VARIANTS(find_range, (const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest),
+              (ranks, count, below, highest))
+
+void
+text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest)
+{
+	find_range(ranks, count, below, highest);
+}
+
+HOST_INLINE void
 shift_to_ranks_body(const double *restrict scaled, uint32_t count, double origin,
                     uint32_t *restrict ranks, int64_t *outside)
 {

@@ -6,7 +6,7 @@
 
 #define TEXT_GAP 0
 #define TEXT_MAX_RANK INT32_MAX
-#define TEXT_MAX_LENGTH (INT32_MAX - 1024)
+#define TEXT_MAX_LENGTH (INT32_MAX - 4096)
 
 /* Gaps after the end, so that reading a little ahead needs no bounds check. */
 #define TEXT_PADDING 32
@@ -24,8 +24,10 @@ typedef struct rank_text
 /* Allocates the ranks and sets the padding; the caller fills the rest. */
 extern void text_create(rank_text *text, uint32_t length);
 
-/* Writes the series' length of ranks, using up to TEXT_RANK_BYTES a point meanwhile. */
-#define TEXT_RANK_BYTES 12
+/* One less than the lowest rank that is not a gap, and the highest. */
+extern void text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest);
+
+/* Writes the series' length of ranks, using up to 12 bytes a point meanwhile. */
 extern void text_rank_series(store_reader *series, uint32_t *ranks);
 
 #endif

@@ -10,14 +10,14 @@
 #define DEAL_MIN_LENGTH 65536
 
 HOST_INLINE void
-deal_keys(const rank_text *text, int bits, uint32_t *next, uint64_t *keys, uint32_t *starts)
+deal_keys(const rank_text *text, uint32_t points, int bits, uint32_t *next, uint64_t *keys, uint32_t *starts)
 {
 	for (uint32_t at = 0; at < text->length; at += TILE)
 	{
 		uint64_t tile[TILE];
 		uint32_t count = HOST_MIN(TILE, text->length - at);
 
-		shape_keys(text->ranks + at, count, keys == NULL ? DEAL_POINTS : SHAPE_POINTS, tile);
+		shape_keys(text->ranks + at, count, points, tile);
 		for (uint32_t i = 0; i < count; i++)
 			if (text->ranks[at + i] != TEXT_GAP)
 			{
@@ -51,18 +51,18 @@ keys_to_depths(suffix_tree *tree, uint64_t *keys)
 }
 
 static void
-sort_by_keys(suffix_tree *tree, const rank_text *text, uint32_t min_support)
+sort_by_keys(suffix_tree *tree, const rank_text *text, uint32_t points, uint32_t min_support)
 {
 	int bits = text->length < DEAL_MIN_LENGTH ? 2 : DEAL_BITS;
 	uint32_t *next = HOST_NEW_ZERO(uint32_t, 1 << bits);
 	uint32_t start = 0;
 	uint64_t *keys;
 
-	deal_keys(text, bits, next, NULL, NULL);
+	deal_keys(text, HOST_MIN(points, DEAL_POINTS), bits, next, NULL, NULL);
 	tree->count = sort_counts_to_starts(next, 1 << bits);
 	keys = HOST_NEW(uint64_t, tree->count);
 	tree->starts = HOST_NEW(uint32_t, tree->count);
-	deal_keys(text, bits, next, keys, tree->starts);
+	deal_keys(text, points, bits, next, keys, tree->starts);
 	for (uint32_t b = 0; b < 1U << bits; start = next[b++])
 		sort_tagged_groups(keys + start, tree->starts + start, next[b] - start, min_support);
 	host_free(next);
@@ -70,10 +70,16 @@ sort_by_keys(suffix_tree *tree, const rank_text *text, uint32_t min_support)
 }
 
 void
+tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth)
+{
+	sort_by_keys(tree, text, depth, 2);
+}
+
+void
 tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
 {
 	host_expect((size_t) text->length * TREE_BYTES);
-	sort_by_keys(tree, text, min_support);
+	sort_by_keys(tree, text, SHAPE_POINTS, min_support);
 	if (tree_refine(tree, text, min_support, true))
 		return;
 
@@ -81,7 +87,7 @@ tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
 	if (min_support > 2)
 	{
 		tree_release(tree);
-		sort_by_keys(tree, text, 2);
+		sort_by_keys(tree, text, SHAPE_POINTS, 2);
 	}
 	tree_link(tree, text);
 }

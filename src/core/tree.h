@@ -17,15 +17,17 @@ typedef struct suffix_tree
 	uint32_t *common; /* points for which each suffix is alike to the one before; 0 for the first */
 } suffix_tree;
 
-/* Peak bytes a suffix, beside the text: as a rule, and on data that is all long repeats. */
+/* Peak bytes a suffix, beside the text. Suffixes in long repeats can take five times that. */
 #define TREE_BYTES 12
-#define TREE_WORST_BYTES 64
 
 /*
  * Sorts the suffixes at all points that are not gaps, in near-linear time on any data. Only nodes
  * with at least `min_support` leaves are sure to be right, so 2 gives the whole tree.
  */
 extern void tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support);
+
+/* Only the top of the tree, down to a depth of at most SHAPE_POINTS. */
+extern void tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth);
 
 /*
  * The sparse tree of `count` distinct positions, none a gap. It takes over `starts`, which comes

@@ -6,6 +6,9 @@
 
 #define ROUND_POINTS 4
 
+/* Suffixes whose points are fetched from memory before their turn. */
+#define LOOK_AHEAD 16
+
 /* Work is counted in rough nanoseconds. Suffix links would cost two or three times this budget. */
 #define BUDGET_A_POINT 64
 #define ROUND_COST(depth) (12 + (depth) / 8)
@@ -30,42 +33,52 @@ typedef struct refiner
 	size_t todo_count, todo_capacity;
 } refiner;
 
-/* The fields of `points` points from offset `depth`, as in a shape key but `bits` wide each. */
+HOST_INLINE void
+prefetch_window(const uint32_t *window, uint32_t depth)
+{
+	__builtin_prefetch(window);
+	__builtin_prefetch(window + depth);
+	__builtin_prefetch(window + depth + 15);
+}
+
+/*
+ * Fields of `bits` bits for `points` points from offset `depth`, highest first in 32 bits. A field
+ * is 0 past the end, else 1 + smaller points + points no greater, which orders as a shape key's
+ * does and is a plain sum. Reading whole vectors is what the text's padding is for.
+ */
 HOST_INLINE void
 next_keys_body(const uint32_t *ranks, const uint32_t *starts, uint32_t count, uint32_t depth,
                int points, int bits, uint64_t *keys)
 {
-	typedef int32_t lanes __attribute__((vector_size(64), aligned(4), may_alias));
-	const lanes numbers = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+	int32_t padded = (int32_t) (depth + ROUND_POINTS + 14) & ~15;
+	uint32_t units[ROUND_POINTS];
 
+	for (int j = 0; j < ROUND_POINTS; j++)
+		units[j] = j < points ? 1U << (32 - bits * (j + 1)) : 0;
 	for (uint32_t i = 0; i < count; i++)
 	{
 		const int32_t *window = (const int32_t *) ranks + starts[i];
-		uint64_t key = 0;
+		int32_t values[ROUND_POINTS];
+		uint32_t weights[ROUND_POINTS], alive = UINT32_MAX, key = 0;
 
-		if (i + 8 < count)
+		if (i + LOOK_AHEAD < count)
+			prefetch_window(ranks + starts[i + LOOK_AHEAD], depth);
+		for (int j = 0; j < ROUND_POINTS; j++)
 		{
-			__builtin_prefetch(ranks + starts[i + 8]);
-			__builtin_prefetch(ranks + starts[i + 8] + depth);
+			values[j] = window[depth + j];
+			alive &= -(uint32_t) (values[j] != TEXT_GAP);
+			key += weights[j] = units[j] & alive;
 		}
-		for (int j = 0; j < points && window[depth + j] != TEXT_GAP; j++)
-		{
-			int32_t before = depth + j, value = window[before];
-			lanes smaller = {0}, equal = {0};
-			int64_t total = 0;
-
-			for (int32_t k = 0; k < before; k += 16)
+		for (int32_t k = 0; k < padded; k++)
+#pragma GCC unroll 4
+			for (int j = 0; j < ROUND_POINTS; j++)
 			{
-				lanes earlier = *(const lanes *) (window + k), inside = numbers < before - k;
+				uint32_t weight = weights[j] & -(uint32_t) (k < (int32_t) depth + j);
 
-				smaller -= (earlier < value) & inside;
-				equal |= (earlier == value) & inside;
+				key += (weight & -(uint32_t) (window[k] < values[j])) +
+				       (weight & -(uint32_t) (window[k] <= values[j]));
 			}
-			for (int lane = 0; lane < 16; lane++)
-				total += smaller[lane] + (int64_t) (equal[lane] & 1) * ((int64_t) 1 << 32);
-			key |= (1 + 2 * (uint64_t) (uint32_t) total + (total >> 32 != 0)) << (64 - bits * (j + 1));
-		}
-		keys[i] = key;
+		keys[i] = (uint64_t) key << 32;
 	}
 }
 
@@ -94,8 +107,8 @@ split_by_points(refiner *state, tie group)
 	uint32_t count = group.end - group.first;
 	uint32_t *starts = state->tree->starts + group.first;
 	uint64_t *keys = state->keys;
-	int bits = bits_needed(2 * ((uint64_t) group.depth + ROUND_POINTS));
-	int points = HOST_MIN(ROUND_POINTS, 64 / bits);
+	int bits = bits_needed(2 * ((uint64_t) group.depth + ROUND_POINTS) - 1);
+	int points = HOST_MIN(ROUND_POINTS, 32 / bits);
 	uint32_t batch = 1 + (1 << 22) / group.depth;
 
 	for (uint32_t at = 0; at < count; at += batch)
@@ -181,7 +194,7 @@ split_by_flat_run(refiner *state, tie group)
 	}
 }
 
-static bool
+static void
 refine_group(refiner *state, tie whole)
 {
 	if (whole.end - whole.first > state->key_capacity)
@@ -204,7 +217,6 @@ refine_group(refiner *state, tie whole)
 				split_by_points(state, group);
 		}
 	}
-	return state->budget >= 0;
 }
 
 /*
@@ -245,7 +257,7 @@ induce_flat_runs(const refiner *state, int64_t first_seed, int64_t *next, int wa
 }
 
 /* The group that is flat throughout its key. It is large, but few suffixes in it need reading. */
-static bool
+static void
 refine_flat_group(refiner *state, tie group)
 {
 	uint32_t *starts = state->tree->starts, *common = state->tree->common;
@@ -265,8 +277,9 @@ refine_flat_group(refiner *state, tie group)
 		}
 		host_tick(i);
 	}
-	if (!refine_group(state, (tie){group.first, seeds, SHAPE_POINTS}))
-		return false;
+	refine_group(state, (tie){group.first, seeds, SHAPE_POINTS});
+	if (state->budget < 0)
+		return;
 
 	/* Too few seeds to be worth sorting must still be parted by direction. */
 	for (uint32_t i = group.first, place = i; seeds - group.first < state->min_support && i < seeds;
@@ -289,7 +302,35 @@ refine_flat_group(refiner *state, tie group)
 	longest_high = induce_flat_runs(state, (int64_t) group.end - 1, &high, -1);
 	if (falling > 0 && rising > 0)
 		common[low] = HOST_MIN(longest_low, longest_high);
-	return true;
+}
+
+/* The next tied groups that are large enough, from place *next on. Their points are prefetched. */
+static size_t
+find_ties(const refiner *state, uint32_t *next, tie *found)
+{
+	const suffix_tree *tree = state->tree;
+	uint32_t fetched = 0;
+	size_t count = 0;
+
+	while (fetched < 2 * LOOK_AHEAD && *next + state->min_support <= tree->count)
+	{
+		uint32_t first = *next, last = first + state->min_support - 1;
+
+		/* A group that large which began before `last` would hold that place too. */
+		host_tick(first);
+		if (tree->common[last] < SHAPE_POINTS)
+		{
+			*next = last;
+			continue;
+		}
+		*next = tree_tie_end(tree, first);
+		if (*next <= last)
+			continue;
+		found[count++] = (tie){first, *next, SHAPE_POINTS};
+		for (uint32_t i = first; i < *next && i < first + LOOK_AHEAD; i++, fetched++)
+			prefetch_window(state->ranks + tree->starts[i], SHAPE_POINTS);
+	}
+	return count;
 }
 
 bool
@@ -299,22 +340,24 @@ tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support, bool
 	                 .ranks = text->ranks,
 	                 .min_support = min_support,
 	                 .budget = (int64_t) text->length * BUDGET_A_POINT};
-	bool within_budget = true;
+	tie groups[LOOK_AHEAD];
+	uint32_t next = 0;
+	size_t count;
 
-	for (uint32_t first = 0, end; first < tree->count && within_budget; first = end)
+	while (state.budget >= 0 && (count = find_ties(&state, &next, groups)) > 0)
 	{
-		tie group = {first, end = tree_tie_end(tree, first), SHAPE_POINTS};
-		const uint32_t *window = text->ranks + tree->starts[first];
+		host_check_interrupts();
+		for (size_t i = 0; i < count; i++)
+		{
+			const uint32_t *window = text->ranks + tree->starts[groups[i].first];
 
-		host_tick(first);
-		if (end - first < min_support)
-			continue;
-		if (complete && memcmp(window, window + 1, (SHAPE_POINTS - 1) * sizeof(*window)) == 0)
-			within_budget = refine_flat_group(&state, group);
-		else
-			within_budget = refine_group(&state, group);
+			if (complete && memcmp(window, window + 1, (SHAPE_POINTS - 1) * sizeof(*window)) == 0)
+				refine_flat_group(&state, groups[i]);
+			else
+				refine_group(&state, groups[i]);
+		}
 	}
 	host_free(state.keys);
 	host_free(state.todo);
-	return within_budget;
+	return state.budget >= 0;
 }

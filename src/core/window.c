@@ -5,14 +5,10 @@
 void
 window_create(sliding_window *window, const rank_text *text)
 {
-	uint32_t below_lowest = UINT32_MAX, highest = 0, size;
+	uint32_t below_lowest, highest, size;
 
 	*window = (sliding_window){.ranks = text->ranks};
-	for (uint32_t i = 0; i < text->length; i++)
-	{
-		below_lowest = HOST_MIN(below_lowest, text->ranks[i] - 1); /* a gap wraps round */
-		highest = HOST_MAX(highest, text->ranks[i]);
-	}
+	text_rank_range(text->ranks, text->length, &below_lowest, &highest);
 	window->lowest = below_lowest + 1;
 	size = highest - window->lowest + 1;
 	if (size / 2 > text->length)

@@ -62,11 +62,12 @@ call_check_rows(uint64 count, const char *hint)
 		                errhint("%s", hint)));
 }
 
+static const char *const names[] = {
+	[MATCH_ORDER] = "order", [MATCH_CARTESIAN] = "cartesian", [MATCH_TREND] = "trend"};
+
 match_relation
 call_relation(Datum name)
 {
-	static const char *const names[] = {
-		[MATCH_ORDER] = "order", [MATCH_CARTESIAN] = "cartesian", [MATCH_TREND] = "trend"};
 	text *given = DatumGetTextPP(name);
 	int length = (int) VARSIZE_ANY_EXHDR(given);
 
@@ -78,6 +79,19 @@ call_relation(Datum name)
 	                errmsg("unknown relation \"%.*s\"",
 	                       pg_mbcliplen(VARDATA_ANY(given), length, NAMEDATALEN), VARDATA_ANY(given)),
 	                errhint("Use 'order', 'cartesian' or 'trend'.")));
+}
+
+match_relation
+call_relation_except(Datum name, match_relation unsupported, const char *function)
+{
+	match_relation relation = call_relation(name);
+
+	if (relation == unsupported)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("%s does not support the relation '%s'", function, names[relation]),
+		                errhint("Use 'order' or '%s'.",
+		                        names[relation == MATCH_TREND ? MATCH_CARTESIAN : MATCH_TREND])));
+	return relation;
 }
 
 int64

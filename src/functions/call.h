@@ -61,6 +61,9 @@ call_bound(FunctionCallInfo fcinfo, int argument, uint32 unbounded)
 /* The relation that a text argument names. */
 extern match_relation call_relation(Datum name);
 
+/* The same for a function that does not support one of the three. */
+extern match_relation call_relation_except(Datum name, match_relation unsupported, const char *function);
+
 /* Refuses an argument below `least`, by its SQL name. */
 extern int64 call_at_least(int64 number, int32 least, const char *name, const char *hint);
 

@@ -37,9 +37,9 @@ static const struct function_model
 	double rows;
 	bool mined;
 } models[] = {
-	{"op_contains", 0.02, 0, false},   {"op_counts", 0.3, 0, false},
-	{"op_count", 0.02, 0, false},      {"op_match_any", 0.3, 0.01, false},
-	{"op_match", 0.02, 0, false},      {"op_points", 1, 1, false},
+	{"op_contains", ESTIMATE_SCAN_OPERATORS, 0, false},   {"op_counts", 0.3, 0, false},
+	{"op_count", ESTIMATE_SCAN_OPERATORS, 0, false},      {"op_match_any", 0.3, 0.01, false},
+	{"op_match", ESTIMATE_SCAN_OPERATORS, 0, false},      {"op_points", 1, 1, false},
 	{"op_maximal", 4, 0.3, true},      {"op_closed", 4, 0.7, true},
 	{"op_frequent", 4, 1, true},       {"op_squares", 4, 0.3, false},
 	{"op_square_lengths", 4, 0, false}, {"op_suffixes", 4, 1, false},

@@ -14,6 +14,9 @@ extern double estimate_match_chance(const match_pattern *pattern, uint32 points)
 extern bool estimate_pattern(PlannerInfo *root, Node *expression, match_relation relation,
                              match_pattern *pattern);
 
+/* What scanning one point costs, in cpu_operator_costs. */
+#define ESTIMATE_SCAN_OPERATORS 0.02
+
 /* For a pattern that is not known when planning. */
 #define ESTIMATE_UNKNOWN_CHANCE 1e-5
 

@@ -8,12 +8,6 @@
 #define PATTERN_VERSION 1
 #define HEADER_BYTES 2
 
-static int
-width_for(uint32 highest)
-{
-	return highest <= PG_INT8_MAX ? 1 : highest <= PG_INT16_MAX ? 2 : 4;
-}
-
 uint32 *
 pattern_read(Datum pattern, uint32 *length)
 {
@@ -45,7 +39,7 @@ pattern_read(Datum pattern, uint32 *length)
 static Datum
 pattern_of_ranks(const uint32 *ranks, uint32 length, uint32 highest)
 {
-	int width = width_for(highest);
+	int width = code_width_for(highest);
 	size_t size = VARHDRSZ + HEADER_BYTES + (size_t) length * width;
 	struct varlena *pattern = host_alloc(size);
 	uint8 *bytes = (uint8 *) pattern + VARHDRSZ;

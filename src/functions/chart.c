@@ -1,0 +1,111 @@
+/* Sorts a series' points into columns. */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "datatype/timestamp.h"
+
+#include "functions/call.h"
+#include "functions/chart.h"
+
+#define MAX_SIZE 10000
+
+int
+chart_check_size(int32 size, const char *name)
+{
+	call_at_least(size, 1, name, "Leave it out for the default.");
+	if (size > MAX_SIZE)
+		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		                errmsg("%s must be at most %d, not %d", name, MAX_SIZE, size),
+		                errhint("Draw the series in parts, with op_slice.")));
+	return size;
+}
+
+int
+chart_column_of(chart *drawing, uint32 position)
+{
+	double place = drawing->by_time ? (double) store_time_at(&drawing->series, position) : position;
+	double column = (place - drawing->origin) * drawing->columns_a_unit;
+
+	/* With room to spare the first and last points take the edges; without, all columns are even. */
+	if (drawing->series.length <= (uint32) drawing->count)
+		column += 0.5;
+	return (int) Max(0, Min(column, drawing->count - 1));
+}
+
+static void
+choose_axis(chart *drawing, bool by_time)
+{
+	store_reader *series = &drawing->series;
+	bool roomy = series->length <= (uint32) drawing->count;
+	double span = series->length - (roomy ? 1.0 : 0.0);
+
+	drawing->origin = 0;
+	drawing->by_time = false;
+	if (by_time && series->timed)
+	{
+		TimestampTz first = store_time_at(series, 0), last = store_time_at(series, series->length - 1);
+
+		if (!TIMESTAMP_NOT_FINITE(first) && !TIMESTAMP_NOT_FINITE(last) && (double) first < (double) last)
+		{
+			drawing->by_time = true;
+			drawing->origin = (double) first;
+			span = (double) last - (double) first;
+		}
+	}
+	drawing->columns_a_unit = (drawing->count - (roomy ? 1 : 0)) / Max(span, 1);
+}
+
+static void
+add_point(chart *drawing, chart_column *column, double value)
+{
+	if (isnan(value))
+	{
+		column->gaps++;
+		column->gap_after = true;
+		return;
+	}
+	if (column->points++ == 0)
+		column->first = column->low = column->high = value;
+	column->last = value;
+	column->low = Min(column->low, value);
+	column->high = Max(column->high, value);
+	column->gap_before |= column->gap_after;
+	column->gap_after = false;
+	if (isfinite(value))
+	{
+		drawing->low = Min(drawing->low, value);
+		drawing->high = Max(drawing->high, value);
+	}
+}
+
+void
+chart_fill(chart *drawing, int columns, bool by_time)
+{
+	double values[BLOCK_POINTS];
+
+	drawing->count = columns;
+	drawing->columns = HOST_NEW_ZERO(chart_column, columns);
+	drawing->low = INFINITY;
+	drawing->high = -INFINITY;
+	choose_axis(drawing, by_time);
+	for (uint32 i = 0; i < drawing->series.length; i++)
+	{
+		if (i % BLOCK_POINTS == 0)
+			store_read_values(&drawing->series, i, Min(BLOCK_POINTS, drawing->series.length - i), values);
+		add_point(drawing, &drawing->columns[chart_column_of(drawing, i)], values[i % BLOCK_POINTS]);
+	}
+}
+
+double
+chart_level(const chart *drawing, double value)
+{
+	/* Halved only if need be: the range of two finite values can overflow. */
+	double scale = isinf(drawing->high - drawing->low) ? 0.5 : 1;
+
+	if (isinf(value))
+		return value > 0;
+	if (drawing->low == drawing->high)
+		return 0.5;
+	return (value * scale - drawing->low * scale) / (drawing->high * scale - drawing->low * scale);
+}

@@ -1,0 +1,193 @@
+/* How often shapes occur: op_next, op_distribution and op_entropy. */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/builtins.h"
+
+#include "core/shape.h"
+#include "core/tree.h"
+#include "functions/call.h"
+#include "types/pattern.h"
+#include "types/series.h"
+
+/* A next point is in slot 2r - 1 if it equals rank r, and in slot 2r if it is just above it. */
+typedef struct next_counter
+{
+	const double *values;
+	uint32 series_length, length, levels;
+	uint32 *offset_of_level;
+	int64 *supports, total;
+} next_counter;
+
+static void
+count_next(void *arg, uint32 start)
+{
+	next_counter *state = arg;
+	const double *window = state->values + start;
+	uint32 below = 0, above = state->levels;
+	double next;
+
+	if (start + state->length == state->series_length || isnan(window[state->length]))
+		return;
+	next = window[state->length];
+	while (below < above)
+	{
+		uint32 middle = (below + above) / 2;
+
+		if (window[state->offset_of_level[middle]] < next)
+			below = middle + 1;
+		else
+			above = middle;
+	}
+	state->supports[2 * below +
+	                (below < state->levels && window[state->offset_of_level[below]] == next)]++;
+	state->total++;
+}
+
+OPST_FUNCTION(op_next);
+Datum
+op_next(PG_FUNCTION_ARGS)
+{
+	next_counter state = {0};
+	uint32 *slots = pattern_read(PG_GETARG_DATUM(1), &state.length);
+	store_reader series;
+	call_rows rows;
+
+	call_rows_begin(&rows, fcinfo);
+	series_check_length((int64) state.length + 1, false);
+	slots = host_resize(slots, (state.length + 1) * sizeof(uint32));
+	state.offset_of_level = HOST_NEW_ZERO(uint32, state.length);
+	for (uint32 i = 0; i < state.length; i++)
+	{
+		state.offset_of_level[slots[i] - 1] = i;
+		state.levels = Max(state.levels, slots[i]);
+		slots[i] = 2 * slots[i] - 1;
+	}
+	state.supports = HOST_NEW_ZERO(int64, 2 * state.levels + 1);
+	series_open(&series, PG_GETARG_DATUM(0));
+	state.values = store_all_values(&series);
+	state.series_length = series.length;
+	match_series(call_pattern(fcinfo, 1, MATCH_ORDER), &series,
+	             &(match_sink){.found = count_next, .arg = &state});
+
+	for (uint32 slot = 0; slot <= 2 * state.levels; slot++)
+	{
+		uint32 last = slots[state.length - 1];
+		Datum pattern;
+
+		if (state.supports[slot] == 0)
+			continue;
+		slots[state.length] = slot;
+		pattern = pattern_of_numbers(slots, state.length + 1);
+		call_put(&rows, pattern);
+		call_put(&rows, CStringGetTextDatum(slot > last ? "rise" : slot == last ? "stay" : "fall"));
+		call_put(&rows, Int64GetDatum(state.supports[slot]));
+		call_put(&rows, Float8GetDatum((double) state.supports[slot] / (double) state.total));
+		call_end_row(&rows);
+		pfree(DatumGetPointer(pattern));
+	}
+	return (Datum) 0;
+}
+
+/* The windows of one length, as neighbouring suffixes of a tree. */
+typedef struct window_classes
+{
+	rank_text text;
+	suffix_tree tree;
+	uint32 length;
+	uint8 *fits; /* a bit for each position at which a whole window starts */
+	uint32 windows;
+	uint32 next;
+} window_classes;
+
+static void
+classes_begin(window_classes *classes, FunctionCallInfo fcinfo)
+{
+	store_reader series;
+
+	*classes = (window_classes){
+		.length = call_at_least(PG_GETARG_INT32(1), 1, "length", "Lengths of 3 to 7 are usual.")};
+	series_open(&series, PG_GETARG_DATUM(0));
+	call_text(&classes->text, &series, TREE_BYTES);
+	classes->fits = HOST_NEW_ZERO(uint8, series.length / 8 + 1);
+	for (uint32 at = series.length, room = 0; at-- > 0;)
+	{
+		room = classes->text.ranks[at] == TEXT_GAP ? 0 : room + 1;
+		classes->fits[at / 8] |= (room >= classes->length) << at % 8;
+		classes->windows += room >= classes->length;
+	}
+	if (classes->length <= SHAPE_POINTS)
+		tree_build_top(&classes->tree, &classes->text, classes->length);
+	else if (classes->windows > 0)
+		tree_build(&classes->tree, &classes->text, 2);
+}
+
+/* Returns the support of the next pattern and one of its starts, or 0 after the last. */
+static uint32
+classes_next(window_classes *classes, uint32 *start)
+{
+	const suffix_tree *tree = &classes->tree;
+
+	while (classes->next < tree->count)
+	{
+		uint32 first = classes->next++;
+
+		while (classes->next < tree->count && tree->common[classes->next] >= classes->length)
+			classes->next++;
+		*start = tree->starts[first];
+		host_tick(first);
+		if (classes->fits[*start / 8] >> *start % 8 & 1)
+			return classes->next - first;
+	}
+	return 0;
+}
+
+OPST_FUNCTION(op_distribution);
+Datum
+op_distribution(PG_FUNCTION_ARGS)
+{
+	window_classes classes;
+	uint32 start, support;
+	size_t patterns = 0;
+	call_rows rows;
+
+	call_rows_begin(&rows, fcinfo);
+	classes_begin(&classes, fcinfo);
+
+	/* With long windows the result can be quadratic, so its size counts against the limit. */
+	while (classes.length > SHAPE_POINTS && classes_next(&classes, &start) > 0)
+		patterns++;
+	host_expect(patterns * classes.length);
+	classes.next = 0;
+	while ((support = classes_next(&classes, &start)) > 0)
+	{
+		Datum pattern = pattern_of_numbers(classes.text.ranks + start, classes.length);
+
+		call_put(&rows, pattern);
+		call_put(&rows, Int64GetDatum(support));
+		call_put(&rows, Float8GetDatum((double) support / classes.windows));
+		call_end_row(&rows);
+		pfree(DatumGetPointer(pattern));
+	}
+	return (Datum) 0;
+}
+
+OPST_FUNCTION(op_entropy);
+Datum
+op_entropy(PG_FUNCTION_ARGS)
+{
+	window_classes classes;
+	uint32 start, support, singles = 0;
+	double bits = 0;
+
+	classes_begin(&classes, fcinfo);
+	if (classes.windows == 0)
+		PG_RETURN_NULL();
+	while ((support = classes_next(&classes, &start)) > 0)
+		if (support == 1)
+			singles++;
+		else
+			bits += support * log2((double) classes.windows / support);
+	PG_RETURN_FLOAT8((bits + singles * log2(classes.windows)) / classes.windows);
+}

@@ -1,0 +1,157 @@
+/* Functions from a series to a series: op_turning_points, op_quantize and op_mark_gaps. */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/timestamp.h"
+
+#include "core/decimal.h"
+#include "functions/call.h"
+#include "types/points.h"
+
+typedef struct turn_finder
+{
+	store_reader series;
+	const double *values;
+	double min_change;
+	point_list kept;
+	int64 last_kept;
+} turn_finder;
+
+static void
+keep(turn_finder *state, uint32 position)
+{
+	if (position > state->last_kept)
+		points_add(&state->kept, state->values[position],
+		           state->series.timed ? store_time_at(&state->series, position) : 0);
+	state->last_kept = position;
+}
+
+/*
+ * Follows the highest and lowest points since the last turn; the first of equals stands for its
+ * plateau. Until there is a turn, either may become one. Returns the end of the stretch.
+ */
+static uint32
+turns_in_stretch(turn_finder *state, uint32 start)
+{
+	const double *values = state->values;
+	uint32 high = start, low = start, at;
+	int direction = 0;
+
+	keep(state, start);
+	for (at = start + 1; at < state->series.length && !isnan(values[at]); host_tick(at++))
+		if (direction >= 0 && values[high] - values[at] > state->min_change)
+		{
+			keep(state, high);
+			direction = -1;
+			low = at;
+		}
+		else if (direction <= 0 && values[at] - values[low] > state->min_change)
+		{
+			keep(state, low);
+			direction = 1;
+			high = at;
+		}
+		else
+		{
+			high = values[at] > values[high] ? at : high;
+			low = values[at] < values[low] ? at : low;
+		}
+	keep(state, at - 1);
+	return at;
+}
+
+OPST_FUNCTION(op_turning_points);
+Datum
+op_turning_points(PG_FUNCTION_ARGS)
+{
+	turn_finder state = {.min_change = PG_GETARG_FLOAT8(1), .last_kept = -1};
+
+	if (isnan(state.min_change) || state.min_change < 0)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("min_change must be at least 0, not %g", state.min_change),
+		                errhint("Give the size of the largest move that is only noise.")));
+	series_open(&state.series, PG_GETARG_DATUM(0));
+	state.values = store_all_values(&state.series);
+	points_begin(&state.kept, state.series.timed);
+	for (uint32 at = 0; at < state.series.length; host_tick(at))
+		if (isnan(state.values[at]))
+			keep(&state, at++);
+		else
+			at = turns_in_stretch(&state, at);
+	return points_to_series(&state.kept);
+}
+
+OPST_FUNCTION(op_quantize);
+Datum
+op_quantize(PG_FUNCTION_ARGS)
+{
+	double step = PG_GETARG_FLOAT8(1), whole_step, power = 1;
+	store_reader series;
+	double *values;
+	int scale;
+
+	if (!isfinite(step) || step <= 0)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("step must be a finite number above 0, not %g", step),
+		                errhint("Give a step a little larger than the noise.")));
+
+	/* Three steps of 0.1 should be 0.3, as 3 * 1 / 10 is and 3 * 0.1 is not. */
+	scale = decimal_scale(&step, 1, 0, &whole_step);
+	if (scale >= 0)
+		power = decimal_powers[scale];
+	else
+		whole_step = step;
+
+	series_open(&series, PG_GETARG_DATUM(0));
+	values = store_all_values(&series);
+	for (uint32 i = 0; i < series.length; host_tick(i++))
+	{
+		double rounded = rint(values[i] / step) * whole_step / power;
+
+		if (isfinite(rounded))
+			values[i] = rounded;
+	}
+	return series_make(values, store_all_times(&series), series.length);
+}
+
+/* As intervals compare: a month is 30 days, and a day 24 hours. */
+static uint64
+microseconds_in(const Interval *interval)
+{
+	__int128 span =
+		((__int128) interval->month * DAYS_PER_MONTH + interval->day) * USECS_PER_DAY + interval->time;
+
+	if (span <= 0)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("max_gap must be above 0"),
+		                errhint("Give an interval a little longer than the usual one between points.")));
+	return Min(span, PG_UINT64_MAX);
+}
+
+OPST_FUNCTION(op_mark_gaps);
+Datum
+op_mark_gaps(PG_FUNCTION_ARGS)
+{
+	uint64 max_gap = microseconds_in(PG_GETARG_INTERVAL_P(1));
+	TimestampTz before = 0;
+	store_reader series;
+	point_list marked;
+	double *values;
+
+	series_open(&series, PG_GETARG_DATUM(0));
+	series_require_times(&series, "op_mark_gaps");
+	values = store_all_values(&series);
+	points_begin(&marked, true);
+	for (uint32 i = 0; i < series.length; host_tick(i++))
+	{
+		TimestampTz time = store_time_at(&series, i);
+		uint64 apart = (uint64) time - (uint64) before;
+		bool finite = !TIMESTAMP_NOT_FINITE(before) && !TIMESTAMP_NOT_FINITE(time);
+
+		if (i > 0 && apart > max_gap)
+			points_add(&marked, NAN, finite ? before + (int64) (apart / 2) : before);
+		points_add(&marked, values[i], time);
+		before = time;
+	}
+	return points_to_series(&marked);
+}

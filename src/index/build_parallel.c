@@ -1,0 +1,141 @@
+/* A parallel build. The processes share one table scan, and each writes segments of its own. */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "access/parallel.h"
+#include "access/table.h"
+#include "access/tableam.h"
+#include "access/xact.h"
+#include "catalog/index.h"
+#include "miscadmin.h"
+#include "optimizer/optimizer.h"
+#include "optimizer/paths.h"
+#include "storage/bufmgr.h"
+#include "storage/spin.h"
+#include "utils/guc.h"
+#include "utils/snapmgr.h"
+
+#include "index/build.h"
+
+#define KEY_SHARED 1
+#define KEY_SCAN 2
+
+typedef struct build_shared
+{
+	Oid table, index;
+	bool concurrent;
+	int processes;
+
+	slock_t mutex; /* for the rest */
+	build_totals totals;
+	bool broken_hot_chain;
+} build_shared;
+
+static void
+take_part(build_shared *shared, Relation table, Relation index, ParallelTableScanDesc scan)
+{
+	IndexInfo *info = BuildIndexInfo(index);
+	build_totals mine;
+
+	info->ii_Concurrent = shared->concurrent;
+	mine = build_share(table, index, info, table_beginscan_parallel(table, scan), shared->processes);
+	SpinLockAcquire(&shared->mutex);
+	shared->totals.table_rows += mine.table_rows;
+	shared->totals.index_rows += mine.index_rows;
+	shared->broken_hot_chain |= info->ii_BrokenHotChain;
+	SpinLockRelease(&shared->mutex);
+}
+
+extern PGDLLEXPORT void opst_build_worker(dsm_segment *memory, shm_toc *contents);
+
+/* The locks are those that the leader holds. */
+void
+opst_build_worker(dsm_segment *memory, shm_toc *contents)
+{
+	build_shared *shared = shm_toc_lookup(contents, KEY_SHARED, false);
+	LOCKMODE table_lock = shared->concurrent ? ShareUpdateExclusiveLock : ShareLock;
+	LOCKMODE index_lock = shared->concurrent ? RowExclusiveLock : AccessExclusiveLock;
+	Relation table = table_open(shared->table, table_lock);
+	Relation index = index_open(shared->index, index_lock);
+
+	take_part(shared, table, index, shm_toc_lookup(contents, KEY_SCAN, false));
+	index_close(index, index_lock);
+	table_close(table, table_lock);
+}
+
+/* The planner measures only the main table, while series are mostly in TOAST. */
+static int
+plan_workers(Relation table, Relation index)
+{
+	int64 blocks = RelationGetNumberOfBlocks(table);
+	int nesting, workers;
+
+	if (IsInParallelMode())
+		return 0;
+	if (OidIsValid(table->rd_rel->reltoastrelid))
+	{
+		Relation toast = table_open(table->rd_rel->reltoastrelid, AccessShareLock);
+
+		blocks += RelationGetNumberOfBlocks(toast);
+		table_close(toast, AccessShareLock);
+	}
+	nesting = NewGUCNestLevel();
+	if (blocks >= min_parallel_table_scan_size)
+		set_config_option("min_parallel_table_scan_size", "0", PGC_USERSET, PGC_S_SESSION,
+		                  GUC_ACTION_SAVE, true, 0, false);
+	workers = plan_create_index_workers(RelationGetRelid(table), RelationGetRelid(index));
+	AtEOXact_GUC(false, nesting);
+	return workers;
+}
+
+static void
+lead(ParallelContext *parallel, Relation table, Relation index, IndexInfo *info, Snapshot snapshot,
+     build_totals *totals)
+{
+	build_shared *shared = shm_toc_allocate(parallel->toc, sizeof(build_shared));
+	ParallelTableScanDesc scan =
+		shm_toc_allocate(parallel->toc, table_parallelscan_estimate(table, snapshot));
+
+	*shared = (build_shared){.table = RelationGetRelid(table),
+	                         .index = RelationGetRelid(index),
+	                         .concurrent = info->ii_Concurrent,
+	                         .processes = parallel->nworkers + 1};
+	SpinLockInit(&shared->mutex);
+	table_parallelscan_initialize(table, scan, snapshot);
+	shm_toc_insert(parallel->toc, KEY_SHARED, shared);
+	shm_toc_insert(parallel->toc, KEY_SCAN, scan);
+	LaunchParallelWorkers(parallel);
+	elog(DEBUG1, "building index \"%s\" with %d parallel workers", RelationGetRelationName(index),
+	     parallel->nworkers_launched);
+	take_part(shared, table, index, scan);
+	WaitForParallelWorkersToFinish(parallel);
+	*totals = shared->totals;
+	info->ii_BrokenHotChain |= shared->broken_hot_chain;
+}
+
+bool
+build_in_parallel(Relation table, Relation index, IndexInfo *info, build_totals *totals)
+{
+	int workers = plan_workers(table, index);
+	Snapshot snapshot = SnapshotAny;
+	ParallelContext *parallel;
+
+	if (workers == 0)
+		return false;
+	if (info->ii_Concurrent)
+		snapshot = RegisterSnapshot(GetTransactionSnapshot());
+	EnterParallelMode();
+	parallel = CreateParallelContext("$libdir/opst", "opst_build_worker", workers);
+	shm_toc_estimate_chunk(&parallel->estimator, sizeof(build_shared));
+	shm_toc_estimate_chunk(&parallel->estimator, table_parallelscan_estimate(table, snapshot));
+	shm_toc_estimate_keys(&parallel->estimator, 2);
+
+	/* Without shared memory this sets up no workers, and the leader does it all. */
+	InitializeParallelDSM(parallel);
+	lead(parallel, table, index, info, snapshot, totals);
+	DestroyParallelContext(parallel);
+	ExitParallelMode();
+	if (info->ii_Concurrent)
+		UnregisterSnapshot(snapshot);
+	return true;
+}

@@ -1,0 +1,95 @@
+/* amcostestimate: a few pages in each segment, and then the candidates or else a scan of the ranks. */
+#include "postgres.h"
+
+#include "access/genam.h"
+#include "optimizer/optimizer.h"
+#include "utils/selfuncs.h"
+#include "utils/spccache.h"
+
+#include "functions/call.h"
+#include "functions/estimates.h"
+#include "index/am.h"
+#include "index/meta.h"
+
+#define PAGES_A_DESCENT 3
+#define OPERATORS_A_DESCENT 20
+#define RANK_BYTES 2
+#define UNKNOWN_LENGTH 12
+
+typedef struct index_facts
+{
+	index_meta meta;
+	int stride;
+	double random_page, sequential_page;
+} index_facts;
+
+static Cost
+cost_of_scanning(const index_facts *facts, double points)
+{
+	return points * (ESTIMATE_SCAN_OPERATORS * cpu_operator_cost +
+	                 facts->sequential_page * RANK_BYTES / BLCKSZ);
+}
+
+/* A sparse tree looks up the pattern without its first points, and short tails match too often. */
+static Cost
+cost_of_lookup(PlannerInfo *root, const index_facts *facts, Node *argument)
+{
+	double points = (double) facts->meta.points, descents = (double) facts->meta.segments;
+	double chance = ESTIMATE_UNKNOWN_CHANCE, doubtful = 0;
+	int length = UNKNOWN_LENGTH;
+	match_pattern pattern;
+	Cost found;
+
+	if (argument != NULL &&
+	    estimate_pattern(root, argument, (match_relation) facts->meta.relation, &pattern))
+	{
+		length = (int) pattern.length;
+		chance = estimate_match_chance(&pattern, length);
+		for (int offset = 1; offset < Min(facts->stride, length); offset++)
+			doubtful += estimate_match_chance(&pattern, length - offset) / facts->stride;
+	}
+	if (length < facts->stride)
+		return cost_of_scanning(facts, points);
+	found = points * (chance * cpu_operator_cost + doubtful * facts->sequential_page / 4);
+	return descents * (PAGES_A_DESCENT * facts->random_page +
+	                   facts->stride * OPERATORS_A_DESCENT * cpu_operator_cost) +
+	       Min(found, cost_of_scanning(facts, points));
+}
+
+void
+cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, Cost *total,
+              Selectivity *selectivity, double *correlation, double *pages)
+{
+	index_facts facts = {.meta = {.segments = 1}, .stride = 1};
+	GenericCosts generic = {0};
+	ListCell *cell;
+	Cost one_search;
+
+	genericcostestimate(root, path, loops, &generic);
+	get_tablespace_page_costs(path->indexinfo->reltablespace, &facts.random_page,
+	                          &facts.sequential_page);
+	if (!path->indexinfo->hypothetical)
+	{
+		Relation index = index_open(path->indexinfo->indexoid, NoLock);
+
+		meta_read(index, &facts.meta);
+		facts.stride = options_stride(index);
+		index_close(index, NoLock);
+	}
+
+	one_search = 0;
+	foreach (cell, get_quals_from_indexclauses(path->indexclauses))
+	{
+		List *arguments = call_arguments((Node *) lfirst_node(RestrictInfo, cell)->clause);
+		double pending = (double) (facts.meta.pending_tail - facts.meta.pending_head) / RANK_BYTES;
+
+		one_search += cost_of_lookup(root, &facts, arguments != NIL ? lsecond(arguments) : NULL) +
+		              cost_of_scanning(&facts, pending);
+	}
+
+	/* A bitmap is whole before its first row, and the executor searches once for each of an ANY. */
+	*startup = *total = (one_search + generic.numIndexTuples * cpu_index_tuple_cost) * generic.num_sa_scans;
+	*selectivity = generic.indexSelectivity;
+	*correlation = 0;
+	*pages = generic.numIndexPages;
+}

@@ -1,0 +1,18 @@
+/* What an index holds, summed from its directory and pending area. */
+#ifndef OPST_INSPECT_H
+#define OPST_INSPECT_H
+
+#include "compat.h"
+#include "utils/relcache.h"
+
+typedef struct index_totals
+{
+	int64 segments;
+	int64 series, points; /* those alive, pending ones included */
+	int64 pending_points, dead_points;
+	int64 blocks, free_blocks;
+} index_totals;
+
+extern index_totals inspect_totals(Relation index);
+
+#endif

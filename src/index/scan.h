@@ -1,0 +1,11 @@
+/* Looks one pattern up in a whole index. */
+#ifndef OPST_INDEX_SCAN_H
+#define OPST_INDEX_SCAN_H
+
+#include "index/view.h"
+
+/* A row's matches come together and in order. It may call `found` for rows that nobody can see. */
+extern void scan_view(index_view *view, Datum pattern, bool once_a_row,
+                      void (*found)(void *arg, uint64 id, uint32 start), void *arg);
+
+#endif

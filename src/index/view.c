@@ -1,0 +1,161 @@
+/* Reads the directory of segments, and starts a reader again when its pages have been recycled. */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "index/view.h"
+
+void
+view_read_page(index_view *view, BlockNumber block, page_tag tag, size_t offset, size_t size,
+               void *out)
+{
+	index_meta now;
+	Buffer buffer;
+	bool found;
+
+	CHECK_FOR_INTERRUPTS();
+	if (block >= view->blocks)
+		page_fail(view->index, block, "the block is past the end of the index");
+	buffer = page_lock(view->index, block, false);
+	found = page_copy(view->index, buffer, tag, offset, size, out);
+	UnlockReleaseBuffer(buffer);
+	if (found)
+		return;
+
+	/* A page is recycled only after a commit has freed it. Without one, this is damage. */
+	meta_read(view->index, &now);
+	if (view->restart != NULL && now.next_owner != view->meta.next_owner)
+		siglongjmp(*view->restart, 1);
+	page_fail(view->index, block, "the page is not the one expected");
+}
+
+static bool
+is_sound(const segment_entry *entry, size_t room, BlockNumber blocks)
+{
+	uint64 pages = 0;
+
+	if (room < ENTRY_BYTES(0) || room < ENTRY_BYTES(entry->extent_count))
+		return false;
+	for (uint32 i = 0; i < entry->extent_count; i++)
+	{
+		if ((uint64) entry->extents[i].first + entry->extents[i].count > blocks)
+			return false;
+		pages += entry->extents[i].count;
+	}
+	return entry->bytes > 0 && pages == (entry->bytes - 1) / PAGE_BYTES + 1 &&
+	       entry->dead_rows <= entry->rows && entry->dead_points <= entry->points;
+}
+
+static void
+read_directory(index_view *view)
+{
+	uint64 size = view->meta.directory_bytes;
+	BlockNumber block = view->meta.directory_block;
+	char *bytes;
+
+	if (size > Min((uint64) view->blocks * DIRECTORY_PAGE_BYTES, MaxAllocSize))
+		page_fail(view->index, META_BLOCK, "the directory is larger than the index");
+	bytes = palloc(size);
+	view->directory_pages = (size + DIRECTORY_PAGE_BYTES - 1) / DIRECTORY_PAGE_BYTES;
+	view->directory_blocks = palloc(view->directory_pages * sizeof(BlockNumber));
+	for (uint32 number = 0; number < view->directory_pages; number++)
+	{
+		size_t at = number * DIRECTORY_PAGE_BYTES, taken = Min(size - at, DIRECTORY_PAGE_BYTES);
+		char page[PAGE_BYTES];
+
+		view->directory_blocks[number] = block;
+		view_read_page(view, block, (page_tag){view->meta.next_owner - 1, number}, 0,
+		               sizeof(block) + taken, page);
+		memcpy(&block, page, sizeof(block));
+		memcpy(bytes + at, page + sizeof(block), taken);
+	}
+	view->entries = NIL;
+	for (size_t at = 0; at < size;)
+	{
+		segment_entry *entry = (segment_entry *) (bytes + at);
+
+		if (!is_sound(entry, size - at, view->blocks))
+			page_fail(view->index, view->meta.directory_block, "the directory is invalid");
+		view->entries = lappend(view->entries, entry);
+		at += ENTRY_BYTES(entry->extent_count);
+	}
+}
+
+static void
+load(index_view *view, Relation index, sigjmp_buf *restart)
+{
+	/* An inserter adds pending pages under this lock, so the size and the ring agree. */
+	Buffer buffer = meta_lock(index, false, &view->meta);
+
+	view->blocks = RelationGetNumberOfBlocks(index);
+	UnlockReleaseBuffer(buffer);
+	view->index = index;
+	view->restart = restart;
+	read_directory(view);
+}
+
+void
+view_open(index_view *view, Relation index)
+{
+	load(view, index, NULL);
+}
+
+void
+view_run(Relation index, void (*action)(index_view *view, void *arg), void *arg)
+{
+	MemoryContext volatile context =
+		AllocSetContextCreate(CurrentMemoryContext, "opst index reader", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext volatile caller = MemoryContextSwitchTo(context);
+	sigjmp_buf restart;
+	index_view view;
+
+	if (sigsetjmp(restart, 0) != 0)
+	{
+		elog(DEBUG1, "read of index \"%s\" starts again", RelationGetRelationName(index));
+		MemoryContextSwitchTo(context);
+		MemoryContextReset(context);
+	}
+	load(&view, index, &restart);
+	action(&view, arg);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(context);
+}
+
+static int
+compare_extents(const void *a, const void *b)
+{
+	BlockNumber x = ((const extent *) a)->first, y = ((const extent *) b)->first;
+
+	return (x > y) - (x < y);
+}
+
+extent *
+view_used_extents(const index_view *view, size_t *count)
+{
+	/* The directory's bytes bound the number of extents that it lists. */
+	extent *used = palloc((1 + RING_PAGES + view->directory_pages) * sizeof(extent) +
+	                      view->meta.directory_bytes);
+	ListCell *cell;
+
+	*count = 0;
+	used[(*count)++] = (extent){META_BLOCK, 1};
+	for (int i = 0; i < RING_PAGES; i++)
+		if (view->meta.ring[i] != 0)
+			used[(*count)++] = (extent){view->meta.ring[i], 1};
+	for (uint32 i = 0; i < view->directory_pages; i++)
+		used[(*count)++] = (extent){view->directory_blocks[i], 1};
+	foreach (cell, view->entries)
+	{
+		const segment_entry *entry = lfirst(cell);
+
+		memcpy(used + *count, entry->extents, entry->extent_count * sizeof(extent));
+		*count += entry->extent_count;
+	}
+	qsort(used, *count, sizeof(extent), compare_extents);
+	for (size_t i = 0; i < *count; i++)
+		if ((uint64) used[i].first + used[i].count >
+		    (i + 1 < *count ? used[i + 1].first : view->blocks))
+			page_fail(view->index, used[i].first, "a block is used twice, or is past the end");
+	return used;
+}

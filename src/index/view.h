@@ -1,0 +1,60 @@
+/* A view: the index as one reading of the metapage had it. It holds no lock and no pin. */
+#ifndef OPST_VIEW_H
+#define OPST_VIEW_H
+
+#include <setjmp.h>
+
+#include "index/meta.h"
+
+typedef struct extent
+{
+	BlockNumber first;
+	uint32 count;
+} extent;
+
+/* The directory is a string of these. */
+typedef struct segment_entry
+{
+	uint64 owner;
+	uint64 origin; /* the least owner among the segments that its rows have been in */
+	uint64 bytes;
+	uint32 rows, points;           /* the dead included */
+	uint32 dead_rows, dead_points; /* after a crash there may be more than this */
+	uint32 extent_count;
+	uint32 zero;
+	extent extents[FLEXIBLE_ARRAY_MEMBER];
+} segment_entry;
+
+#define ENTRY_BYTES(extent_count)                                                                  \
+	(offsetof(segment_entry, extents) + (size_t) (extent_count) * sizeof(extent))
+
+/* Each page of the directory begins with the block of the next. */
+#define DIRECTORY_PAGE_BYTES (PAGE_BYTES - sizeof(BlockNumber))
+
+typedef struct index_view
+{
+	Relation index;
+	index_meta meta;
+	BlockNumber blocks;
+	List *entries; /* oldest first */
+	BlockNumber *directory_blocks;
+	uint32 directory_pages;
+	sigjmp_buf *restart; /* NULL for the writer, under whom no page is recycled */
+} index_view;
+
+/* For the holder of the writer's lock. */
+extern void view_open(index_view *view, Relation index);
+
+/*
+ * Calls `action` on a view, in a memory context that then goes. If a page that it reads has been
+ * recycled, it is abandoned there and called again on a new view.
+ */
+extern void view_run(Relation index, void (*action)(index_view *view, void *arg), void *arg);
+
+extern void view_read_page(index_view *view, BlockNumber block, page_tag tag, size_t offset,
+                           size_t size, void *out);
+
+/* Every block in use, the metapage too, in order. Fails if two uses overlap. */
+extern extent *view_used_extents(const index_view *view, size_t *count);
+
+#endif

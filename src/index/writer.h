@@ -1,0 +1,38 @@
+/*
+ * The writer: the one process that may add, drop or change segments. It writes only to free pages,
+ * until its commit swaps the directory, so an error or a crash before that leaves no trace.
+ */
+#ifndef OPST_WRITER_H
+#define OPST_WRITER_H
+
+#include "core/segment.h"
+#include "index/view.h"
+
+typedef enum writer_mode
+{
+	WRITER_WAIT,
+	WRITER_TRY,
+	WRITER_BUILD /* among the processes of one index build */
+} writer_mode;
+
+typedef struct index_writer
+{
+	/* Edit view.entries and view.meta.pending_head to what the commit should leave. */
+	index_view view;
+
+	writer_mode mode;
+	MemoryContext context, caller;
+	extent *used; /* the gaps between these are free */
+	size_t used_count, next_used;
+	BlockNumber next_block;
+} index_writer;
+
+/* Takes the lock, and switches to a memory context of its own. Only WRITER_TRY can fail. */
+extern bool writer_begin(index_writer *writer, Relation index, writer_mode mode);
+
+/* `origin` is 0 for rows that have not been in a segment. */
+extern void writer_add_segment(index_writer *writer, segment_draft *draft, uint64 origin);
+
+extern void writer_end(index_writer *writer, bool commit);
+
+#endif
