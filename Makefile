@@ -3,16 +3,18 @@ EXTVERSION = 0.1.0
 PG_CONFIG ?= pg_config
 
 # These goals may run before PostgreSQL is installed, so they do without PGXS.
-STANDALONE = demo psql test lint bench bench-large
+STANDALONE = demo psql test test-sanitized lint bench bench-large dist deb
 
 ifneq ($(filter $(STANDALONE),$(MAKECMDGOALS)),)
 
 export PG_CONFIG
 .PHONY: $(STANDALONE)
-demo psql lint:
+demo psql lint dist deb:
 	@tools/$@
 test:
 	@tools/test $(TESTS)
+test-sanitized:
+	@tools/test --sanitized regress isolation tap:fuzz
 bench:
 	@tools/bench $(if $(PEER),--peer '$(PEER)') $(CASES)
 bench-large:

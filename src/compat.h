@@ -22,7 +22,8 @@
 
 #if PG_VERSION_NUM >= 180000
 #define COMPAT_VACUUM_DELAY() vacuum_delay_point(false)
-#define COMPAT_COUNT_INDEX_SEARCH(scan) ((scan)->instrument ? (void) (scan)->instrument->nsearches++ : (void) 0)
+#define COMPAT_COUNT_INDEX_SEARCH(scan)                                                            \
+	((scan)->instrument ? (void) (scan)->instrument->nsearches++ : (void) 0)
 #else
 #define COMPAT_VACUUM_DELAY() vacuum_delay_point()
 #define COMPAT_COUNT_INDEX_SEARCH(scan) ((void) 0)
@@ -31,8 +32,8 @@
 #include "fmgr.h"
 
 /* Declares a function that SQL calls. In 15, PG_FUNCTION_INFO_V1 alone would leave it hidden. */
-#define OPST_FUNCTION(name) \
-	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS); \
+#define OPST_FUNCTION(name)                                                                        \
+	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \
 	PG_FUNCTION_INFO_V1(name)
 
 #endif

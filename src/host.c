@@ -15,24 +15,21 @@
 /* A reader's buffers are smaller than this, so no limit can stop a series from being dumped. */
 #define UNCHECKED_BYTES (MEGABYTE / 4)
 
-static void
-check_limit(MemoryContext context, size_t more)
-{
-	size_t needed = MemoryContextMemAllocated(context, false) + more;
-	size_t megabytes = (needed + MEGABYTE - 1) / MEGABYTE;
-
-	if (needed / 1024 > (size_t) settings_memory_limit)
-		ereport(ERROR,
-		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		         errmsg("call needs at least %zu MB of memory, more than opst.memory_limit allows",
-		                megabytes),
-		         errhint("Work on a shorter series, or have a superuser raise opst.memory_limit.")));
-}
-
+/* Only the current context counts: an aggregate's also holds other groups, which are other calls.
+ */
 void
 host_expect(size_t bytes)
 {
-	check_limit(CurrentMemoryContext, bytes);
+	size_t needed = MemoryContextMemAllocated(CurrentMemoryContext, false) + bytes;
+	size_t megabytes = (needed + MEGABYTE - 1) / MEGABYTE;
+
+	if (needed / 1024 > (size_t) settings_memory_limit)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		     errmsg("call needs at least %zu MB of memory, more than opst.memory_limit allows",
+		            megabytes),
+		     errhint("Work on a shorter series, or have a superuser raise opst.memory_limit.")));
 }
 
 /* The trees' arrays are read at random; huge pages spare most page faults and TLB misses. */
@@ -44,7 +41,8 @@ advise_huge_pages(void *memory, size_t bytes)
 	size_t before = (uintptr_t) memory % 4096;
 
 	if (bytes >= 4 * MEGABYTE)
-		(void) madvise((char *) memory - before, before + bytes + 2 * sizeof(size_t), MADV_HUGEPAGE);
+		(void) madvise((char *) memory - before, before + bytes + 2 * sizeof(size_t),
+		               MADV_HUGEPAGE);
 #endif
 	return memory;
 }
@@ -53,7 +51,7 @@ void *
 host_alloc(size_t bytes)
 {
 	if (bytes > UNCHECKED_BYTES)
-		check_limit(CurrentMemoryContext, bytes);
+		host_expect(bytes);
 	return advise_huge_pages(MemoryContextAllocHuge(CurrentMemoryContext, bytes), bytes);
 }
 
@@ -79,7 +77,7 @@ host_resize(void *memory, size_t bytes)
 		return host_alloc(bytes);
 	held = GetMemoryChunkSpace(memory);
 	if (bytes > UNCHECKED_BYTES && bytes > held)
-		check_limit(GetMemoryChunkContext(memory), bytes - held);
+		host_expect(GetMemoryChunkContext(memory) == CurrentMemoryContext ? bytes - held : bytes);
 	return advise_huge_pages(repalloc_huge(memory, bytes), bytes);
 }
 
@@ -107,9 +105,10 @@ host_fail_damaged(const char *reason)
 void
 host_fail_version(int found, int known)
 {
-	ereport(ERROR,
-	        (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-	         errmsg("stored series or pattern has format version %d, but this opst reads version %d",
-	                found, known),
-	         errhint("Install the release of opst that wrote it, or a later one.")));
+	ereport(
+		ERROR,
+		(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+	     errmsg("stored series or pattern has format version %d, but this opst reads version %d",
+	            found, known),
+	     errhint("Install the release of opst that wrote it, or a later one.")));
 }

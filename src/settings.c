@@ -27,8 +27,10 @@ static const struct config_enum_entry simd_names[] = {{"auto", SIMD_AUTO, false}
                                                       {NULL, 0, false}};
 
 static const struct config_enum_entry method_names[] = {{"auto", SET_AUTO, false},
-	{"kernels", SET_KERNELS, false}, {"shifts", SET_SHIFTS, false},
-	{"fingerprints", SET_FINGERPRINTS, false}, {NULL, 0, false}};
+                                                        {"kernels", SET_KERNELS, false},
+                                                        {"shifts", SET_SHIFTS, false},
+                                                        {"fingerprints", SET_FINGERPRINTS, false},
+                                                        {NULL, 0, false}};
 
 static void
 assign_simd(int widest, void *extra)
@@ -44,10 +46,10 @@ _PG_init(void)
 	DefineCustomIntVariable("opst.memory_limit", "Sets the most memory that one opst call may use.",
 	                        NULL, &settings_memory_limit, settings_memory_limit, 64, MAX_KILOBYTES,
 	                        PGC_SUSET, GUC_UNIT_KB, NULL, NULL, NULL);
-	DefineCustomIntVariable(
-		"opst.max_rows", "Sets the most rows that op_squares and op_frequent may return.",
-		"0 is no limit.", &settings_max_rows, settings_max_rows, 0, INT_MAX, PGC_USERSET, 0, NULL,
-		NULL, NULL);
+	DefineCustomIntVariable("opst.max_rows",
+	                        "Sets the most rows that op_squares and op_frequent may return.",
+	                        "0 is no limit.", &settings_max_rows, settings_max_rows, 0, INT_MAX,
+	                        PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomEnumVariable("opst.simd", "Sets the widest vector instructions that opst may use.",
 	                         NULL, &settings_simd, settings_simd, simd_names, PGC_USERSET, 0, NULL,
 	                         assign_simd, NULL);

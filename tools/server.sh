@@ -40,31 +40,42 @@ build_extension() {
 	build=$top/build/pg$pg_major-$(echo "$PG_CONFIG ${COPT:-}" | cksum | cut -d' ' -f1)
 	mkdir -p "$build"
 	find "$build" -type l -delete
-	(cd "$top" && find Makefile opst.control src sql/install -type f ! -name '*.[od]' \
+	(cd "$top" && find Makefile opst.control src sql/install test/probe -type f ! -name '*.[od]' \
 		-exec sh -c 'for f; do mkdir -p "$0/$(dirname "$f")"; ln -s "$PWD/$f" "$0/$f"; done' \
 		"$build" {} +)
 	make -s -C "$build" -j"$(nproc)" >&2
 }
 
-# Sets $work, and puts the private copy's programs first on the PATH.
-stage_extension() {
-	local folder bindir
-	need_postgres
-	build_extension
+make_work() {
+	[ -z "${work:-}" ] || return 0
 	work=$(mktemp -d "${TMPDIR:-/tmp}/opst.XXXXXX")
 	trap remove_work EXIT
 	trap 'exit 130' INT TERM HUP
+}
+
+# Copies PostgreSQL, without any opst, to below a folder, and puts it first on the PATH.
+stage_postgres() {
+	local root=$1 folder bindir
 	bindir=$("$PG_CONFIG" --bindir)
-	mkdir -p "$work/root$bindir"
-	cp -RL "$bindir/." "$work/root$bindir"
+	mkdir -p "$root$bindir"
+	cp -RL "$bindir/." "$root$bindir"
 	for folder in "$("$PG_CONFIG" --pkglibdir)" "$("$PG_CONFIG" --sharedir)"; do
-		mkdir -p "$work/root$folder"
-		cp -Rs "$folder/." "$work/root$folder"
+		mkdir -p "$root$folder"
+		cp -Rs "$folder/." "$root$folder"
 	done
-	find "$work/root" -name 'opst*' -type l -delete
-	make -s -C "$build" install DESTDIR="$work/root" >&2
+	find "$root" -name 'opst*' -type l -delete
+	export PATH=$root$bindir:$PATH
+}
+
+# The same with opst built and installed, below the named folder of $work.
+stage_extension() {
+	local root=$1
+	need_postgres
+	build_extension
+	make_work
+	stage_postgres "$work/$root"
+	make -s -C "$build" install DESTDIR="$work/$root" >&2
 	give_to_server_user "$work"
-	export PATH=$work/root$bindir:$PATH
 }
 
 # Arguments are lines for postgresql.conf. The server listens only on a socket inside $work.
@@ -74,6 +85,7 @@ start_server() {
 		>/dev/null
 	printf '%s\n' "listen_addresses = ''" "unix_socket_directories = '$work'" "fsync = off" \
 		"timezone = 'UTC'" "$@" >>"$work/data/postgresql.conf"
-	(cd "$work" && as_server_user pg_ctl -s -D data -l server.log -w start) ||
+	(cd "$work" && as_server_user env ${server_preload:+"LD_PRELOAD=$server_preload"} \
+		pg_ctl -s -D data -l server.log -w start) ||
 		{ cat "$work/server.log" >&2 && return 1; }
 }

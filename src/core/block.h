@@ -2,6 +2,7 @@
 #ifndef OPST_BLOCK_H
 #define OPST_BLOCK_H
 
+#include "core/bits.h"
 #include "core/codes.h"
 
 #define BLOCK_POINTS 4096
@@ -67,6 +68,20 @@ extern void block_read_values(const value_block *block, uint32_t start, uint32_t
                               double *out);
 
 extern void block_open_times(time_block *block, const uint8_t *bytes, size_t size, uint32_t count);
-extern int64_t block_time_at(const time_block *block, uint32_t i);
+
+HOST_INLINE uint64_t
+block_line_at(const time_header *header, uint32_t i)
+{
+	return header->step * i + ((uint64_t) header->fraction * i >> 16);
+}
+
+HOST_INLINE int64_t
+block_time_at(const time_block *block, uint32_t i)
+{
+	const time_header *header = &block->header;
+	uint64_t residue = bits_get(block->residues, (uint64_t) i * header->bits, header->bits);
+
+	return (int64_t) (header->base + header->unit * (block_line_at(header, i) + residue));
+}
 
 #endif

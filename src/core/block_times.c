@@ -8,15 +8,9 @@
 #include "core/block.h"
 
 static uint64_t
-line_at(const time_header *header, uint32_t i)
-{
-	return header->step * i + ((uint64_t) header->fraction * i >> 16);
-}
-
-static uint64_t
 residue_at(const time_header *header, const int64_t *times, uint32_t i)
 {
-	return ((uint64_t) times[i] - (uint64_t) times[0]) / header->unit - line_at(header, i);
+	return ((uint64_t) times[i] - (uint64_t) times[0]) / header->unit - block_line_at(header, i);
 }
 
 size_t
@@ -78,13 +72,4 @@ block_open_times(time_block *block, const uint8_t *bytes, size_t size, uint32_t 
 	    size != sizeof(time_header) + bits_bytes(count, block->header.bits))
 		host_fail_damaged("a block of times has the wrong size");
 	block->residues = bytes + sizeof(time_header);
-}
-
-int64_t
-block_time_at(const time_block *block, uint32_t i)
-{
-	const time_header *header = &block->header;
-	uint64_t residue = bits_get(block->residues, (uint64_t) i * header->bits, header->bits);
-
-	return (int64_t) (header->base + header->unit * (line_at(header, i) + residue));
 }

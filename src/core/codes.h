@@ -36,6 +36,23 @@ code_at(const void *codes, int width, size_t i)
 	}
 }
 
+/* Whether code i is less than code j. Unlike two code_at calls, it vectorises in narrow lanes. */
+HOST_INLINE bool
+code_is_less(const void *codes, int width, size_t i, size_t j)
+{
+	switch (width)
+	{
+		case 1:
+			return ((const int8_t *) codes)[i] < ((const int8_t *) codes)[j];
+		case 2:
+			return ((const code_16 *) codes)[i] < ((const code_16 *) codes)[j];
+		case 4:
+			return ((const code_32 *) codes)[i] < ((const code_32 *) codes)[j];
+		default:
+			return ((const code_64 *) codes)[i] < ((const code_64 *) codes)[j];
+	}
+}
+
 HOST_INLINE void
 code_set(void *codes, int width, size_t i, int64_t code)
 {

@@ -4,8 +4,8 @@
 #include "core/decimal.h"
 #include "core/simd.h"
 
-const double decimal_powers[DECIMAL_MAX_SCALE + 1] = {
-	1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+const double decimal_powers[DECIMAL_MAX_SCALE + 1] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                      1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
 
 /* Adding 1.5 * 2^52 pushes the fraction out of the mantissa; unlike rint, it vectorises. */
 HOST_INLINE double

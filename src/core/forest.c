@@ -12,7 +12,8 @@ uint32_t
 forest_prepare(forest *trees, const uint32_t *parents, const uint32_t *ranks, uint32_t count)
 {
 	/* Entry `count` stands for a parent of all the roots. A node's entry is cleared on leaving. */
-	uint32_t *unvisited = memset(HOST_NEW(uint32_t, count + 1), 0xFF, (count + 1) * sizeof(uint32_t));
+	uint32_t *unvisited =
+		memset(HOST_NEW(uint32_t, count + 1), 0xFF, (count + 1) * sizeof(uint32_t));
 	uint32_t *siblings = HOST_NEW(uint32_t, count);
 	uint32_t at = count, depth = 0, visited = 0;
 
@@ -155,7 +156,8 @@ is_same_test(const match_step *steps, uint32_t a, uint32_t b)
 	           (steps[b].above == MATCH_NONE ? 0 : b - steps[b].above);
 }
 
-/* Every branch may repeat a long fall back, so borders that would fail the same test are skipped. */
+/* Every branch may repeat a long fall back, so borders that would fail the same test are skipped.
+ */
 static uint32_t
 match_down_paths(const forest *trees, uint32_t *path, const match_pattern *pattern, uint32_t *ends)
 {

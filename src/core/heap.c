@@ -89,7 +89,8 @@ heap_finish(heap_builder *builder, position_heap *heap)
 
 /*
  * If the pattern is a node, it occurs at that node's subtree, and at those above whose reach is in
- * the subtree. If not, it can occur only at the nodes on its path whose reach is where it got stuck.
+ * the subtree. If not, it can occur only at the nodes on its path whose reach is where it got
+ * stuck.
  */
 void
 heap_find(heap_node (*get)(void *source, uint32_t number), void *source, uint32_t nodes,

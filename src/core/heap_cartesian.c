@@ -54,7 +54,8 @@ insert_suffixes(heap_builder *builder, const rank_text *text, const uint32_t *di
 		{
 			child = heap_step(builder, start, at, letter_at(text, distances, start, depth));
 			if (unlinked != HEAP_NONE)
-				builder->slots[unlinked].link = child != HEAP_NONE ? child : builder->slot_of[start];
+				builder->slots[unlinked].link =
+					child != HEAP_NONE ? child : builder->slot_of[start];
 			unlinked = HEAP_NONE;
 			if (child != HEAP_NONE)
 			{

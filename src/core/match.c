@@ -85,7 +85,7 @@ match_run(const match_pattern *pattern, const code_run *run, uint32_t owned, uin
 			if (run->gaps != NULL && word != 0)
 				word &= ~windows_with_gaps(run, tile + at, pattern->filter.points);
 			if (only_count)
-				sink->count += bits_count(word);
+				sink->count += sink->first_only ? word != 0 : bits_count(word);
 			else
 				for (; word != 0; word &= word - 1)
 				{

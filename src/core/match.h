@@ -39,7 +39,7 @@ typedef struct match_pattern
 typedef struct match_sink
 {
 	bool disjoint;                            /* skip matches that overlap the last one taken */
-	bool first_only;                          /* stop soon after the first match */
+	bool first_only;                          /* only tell whether `count` is above 0 */
 	void (*found)(void *arg, uint32_t start); /* may be NULL; may read times, but not values */
 	void *arg;
 	uint64_t count;
@@ -81,8 +81,8 @@ match_step_compare(const match_step *step, const void *codes, int width, size_t 
 
 /* For how many points the window at `start` is alike to the pattern, from `from` up to `to`. */
 HOST_INLINE uint32_t
-match_prefix(const match_pattern *pattern, const void *codes, int width, size_t start, uint32_t from,
-             uint32_t to)
+match_prefix(const match_pattern *pattern, const void *codes, int width, size_t start,
+             uint32_t from, uint32_t to)
 {
 	while (from < to && match_step_compare(&pattern->steps[from], codes, width, start, from) == 0)
 		from++;

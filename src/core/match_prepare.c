@@ -88,7 +88,7 @@ trend_steps(match_step *steps, const uint32_t *ranks, uint32_t length)
  * replaces the pair that joined them, so n points need n - 1 pairs under every relation.
  */
 static void
-build_filter(scan_filter *filter, const match_step *steps, uint32_t length)
+build_filter(scan_filter *filter, const match_step *steps, const uint32_t *ranks, uint32_t length)
 {
 	uint32_t count = 0;
 
@@ -109,6 +109,19 @@ build_filter(scan_filter *filter, const match_step *steps, uint32_t length)
 		if (step->above != MATCH_NONE)
 			filter->pairs[count++] = (scan_pair){k, step->above, SCAN_LESS};
 	}
+
+	/* Pairs that form a chain pass fewer windows than as many apart, so they go by rank. */
+	for (uint32_t i = 1; i < count; i++)
+		for (scan_pair *pair = filter->pairs + i;
+		     pair > filter->pairs &&
+		     ranks[pair[0].low] + ranks[pair[0].high] < ranks[pair[-1].low] + ranks[pair[-1].high];
+		     pair--)
+		{
+			scan_pair lower = pair[0];
+
+			pair[0] = pair[-1];
+			pair[-1] = lower;
+		}
 }
 
 /* borders[k] is the longest proper suffix of the first k points that is alike to a prefix. */
@@ -144,7 +157,7 @@ match_prepare(match_pattern *pattern, const uint32_t *ranks, uint32_t length,
 	pattern->length = length;
 	pattern->relation = relation;
 	pattern->steps = steps;
-	build_filter(&pattern->filter, steps, length);
+	build_filter(&pattern->filter, steps, ranks, length);
 	pattern->borders = length > SCAN_MAX_POINTS ? build_borders(steps, ranks, length) : NULL;
 }
 

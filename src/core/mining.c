@@ -10,7 +10,7 @@
 #define BATCH 1024
 
 /* Nodes whose points are fetched from memory before their turn. */
-#define LOOK_AHEAD 8
+#define LOOK_AHEAD 16
 
 /* The deepest node of the path that passes `test`, which holds for all those above it too. */
 HOST_INLINE uint32_t
@@ -68,7 +68,8 @@ typedef struct link_marks
 	} * marks;
 } link_marks;
 
-/* One past a leaf that follows a border between the node's children; no other node has that leaf. */
+/* One past a leaf that follows a border between the node's children; no other node has that leaf.
+ */
 static uint32_t
 link_position(const suffix_tree *tree, const tree_node *node)
 {
@@ -239,7 +240,7 @@ mining_run(miner *state, const rank_text *text, const mining_request *request)
 }
 
 /* The lengths that the request wants from the edge into a node; none if *shortest is greater. */
-static uint32_t
+HOST_INLINE uint32_t
 wanted_lengths(const miner *state, uint32_t number, uint32_t *shortest)
 {
 	const mining_request *request = &state->request;
@@ -271,6 +272,17 @@ mining_count(const miner *state)
 	return total;
 }
 
+/* The caller will read the points. An unwanted node fetches the text's start, to spare a branch. */
+HOST_INLINE void
+prefetch_pattern(const miner *state, uint32_t number)
+{
+	uint32_t shortest, longest = wanted_lengths(state, number, &shortest);
+	uint32_t wanted = -(uint32_t) (shortest <= longest), start = state->list.nodes[number].start;
+
+	__builtin_prefetch(state->ranks + (start & wanted));
+	__builtin_prefetch(state->ranks + ((start + longest - 1) & wanted));
+}
+
 void
 mining_each(const miner *state, void (*emit)(void *arg, const mined_pattern *pattern), void *arg)
 {
@@ -282,12 +294,7 @@ mining_each(const miner *state, void (*emit)(void *arg, const mined_pattern *pat
 
 		host_tick(i);
 		if (i >= LOOK_AHEAD)
-		{
-			const tree_node *later = node - LOOK_AHEAD;
-
-			__builtin_prefetch(state->ranks + later->start);
-			__builtin_prefetch(state->ranks + later->start + later->depth - 1);
-		}
+			prefetch_pattern(state, i - LOOK_AHEAD);
 		if (shortest > longest)
 			continue;
 		if (state->repeats != NULL)

@@ -51,7 +51,8 @@ level_tile_body(const uint32_t *in, uint32_t width, uint32_t *out)
 			size_t step = HOST_MIN(span, width - span);
 
 			for (size_t i = 0; i < TILE + 2 * MAX_LEVELLED; i++)
-				to[i] = raising ? HOST_MAX(from[i], from[i + step]) : HOST_MIN(from[i], from[i + step]);
+				to[i] =
+					raising ? HOST_MAX(from[i], from[i + step]) : HOST_MIN(from[i], from[i + step]);
 			from = to;
 		}
 	memcpy(out, from + MAX_LEVELLED - (width - 1), TILE * sizeof(*out));
@@ -59,7 +60,8 @@ level_tile_body(const uint32_t *in, uint32_t width, uint32_t *out)
 
 SIMD_VARIANTS(level_tile, (const uint32_t *in, uint32_t width, uint32_t *out), (in, width, out))
 
-/* The depths after leaves `at` to at + TILE - 1, without the nodes that are too small or shallow. */
+/* The depths after leaves `at` to at + TILE - 1, without the nodes that are too small or shallow.
+ */
 static void
 depths_after(const suffix_tree *tree, uint32_t at, uint32_t min_support, uint32_t min_depth,
              uint32_t *depths)

@@ -32,27 +32,30 @@ compare_scalar(const char *a, const char *b, int width, bool equal, uint64_t ali
 #if defined(__x86_64__)
 
 SIMD_TARGET_AVX512 static inline uint64_t
+mask_avx512(const char *a, const char *b, int width, bool equal)
+{
+	__m512i x = _mm512_loadu_si512(a), y = _mm512_loadu_si512(b);
+
+	if (width == 1)
+		return equal ? _mm512_cmpeq_epi8_mask(x, y) : _mm512_cmplt_epi8_mask(x, y);
+	if (width == 2)
+		return equal ? _mm512_cmpeq_epi16_mask(x, y) : _mm512_cmplt_epi16_mask(x, y);
+	if (width == 4)
+		return equal ? _mm512_cmpeq_epi32_mask(x, y) : _mm512_cmplt_epi32_mask(x, y);
+	return equal ? _mm512_cmpeq_epi64_mask(x, y) : _mm512_cmplt_epi64_mask(x, y);
+}
+
+SIMD_TARGET_AVX512 static inline uint64_t
 compare_avx512(const char *a, const char *b, int width, bool equal, uint64_t alive)
 {
 	uint64_t bits = 0;
 
 	(void) alive;
+	if (width == 2)
+		return _mm512_kunpackd(mask_avx512(a + 64, b + 64, 2, equal), mask_avx512(a, b, 2, equal));
 #pragma GCC unroll 8
 	for (int v = 0; v < width; v++)
-	{
-		__m512i x = _mm512_loadu_si512(a + 64 * v), y = _mm512_loadu_si512(b + 64 * v);
-		uint64_t mask;
-
-		if (width == 1)
-			mask = equal ? _mm512_cmpeq_epi8_mask(x, y) : _mm512_cmplt_epi8_mask(x, y);
-		else if (width == 2)
-			mask = equal ? _mm512_cmpeq_epi16_mask(x, y) : _mm512_cmplt_epi16_mask(x, y);
-		else if (width == 4)
-			mask = equal ? _mm512_cmpeq_epi32_mask(x, y) : _mm512_cmplt_epi32_mask(x, y);
-		else
-			mask = equal ? _mm512_cmpeq_epi64_mask(x, y) : _mm512_cmplt_epi64_mask(x, y);
-		bits |= mask << (64 / width * v);
-	}
+		bits |= mask_avx512(a + 64 * v, b + 64 * v, width, equal) << (64 / width * v);
 	return bits;
 }
 
@@ -145,42 +148,98 @@ compare_neon(const char *a, const char *b, int width, bool equal, uint64_t alive
 
 #endif
 
-/* Leaving early costs a mispredicted branch, which is worth several comparisons. */
-#define PAIRS_BEFORE_EXIT 6
+/* Skipping a word costs a mispredicted branch, which is worth several comparisons. */
+#define PAIRS_BEFORE_SKIPPING 5
 
 HOST_INLINE uint64_t
-scan_word(const scan_filter *filter, const char *codes, int width, compare_step compare)
+test_word(const char *low, const char *high, int width, scan_test test, uint64_t alive,
+          compare_step compare)
 {
-	uint64_t alive = UINT64_MAX;
-
-	for (uint32_t i = 0; i + 1 < filter->points; i++)
-	{
-		const char *low = codes + filter->pairs[i].low * width;
-		const char *high = codes + filter->pairs[i].high * width;
-
-		if (filter->pairs[i].test == SCAN_LESS)
-			alive &= compare(low, high, width, false, alive);
-		else if (filter->pairs[i].test == SCAN_EQUAL)
-			alive &= compare(low, high, width, true, alive);
-		else
-			alive &= ~compare(high, low, width, false, alive);
-		if (i >= PAIRS_BEFORE_EXIT && alive == 0)
-			break;
-	}
-	return alive;
+	if (test == SCAN_AT_MOST)
+		return alive & ~compare(high, low, width, false, alive);
+	return alive & compare(low, high, width, test == SCAN_EQUAL, alive);
 }
 
 /* There are at least 64 windows. The last word backs up, so as not to read past the end. */
 HOST_INLINE void
-scan_words(const scan_filter *filter, const char *codes, int width, uint32_t windows,
+test_words(const char *low, const char *high, int width, scan_test test, size_t last_start,
            uint64_t *passed, compare_step compare)
 {
-	for (uint32_t at = 0; at < windows; at += 64)
-	{
-		uint32_t from = HOST_MIN(at, windows - 64);
+	for (size_t at = 0; at < last_start; at += 64, passed++)
+		*passed = test_word(low + at * width, high + at * width, width, test, *passed, compare);
+	*passed = test_word(low + last_start * width, high + last_start * width, width, test, *passed,
+	                    compare);
+}
 
-		*passed++ = scan_word(filter, codes + (size_t) from * width, width, compare) >> (at - from);
+/* Short series come by the million, and their words fit in registers. */
+HOST_INLINE void
+scan_two_words(const scan_filter *filter, const char *codes, int width, uint32_t windows,
+               uint64_t *passed, compare_step compare)
+{
+	size_t apart = (size_t) (windows - 64) * width;
+	uint64_t first = UINT64_MAX, last = UINT64_MAX;
+
+	for (size_t i = 0; i + 1 < filter->points && (i < 8 || (first | last) != 0); i++)
+	{
+		const char *low = codes + (size_t) filter->pairs[i].low * width;
+		const char *high = codes + (size_t) filter->pairs[i].high * width;
+		scan_test test = (scan_test) filter->pairs[i].test;
+
+		/* Two links of a chain share their middle codes, and loads are what this waits on. */
+		if (test == SCAN_LESS && i + 2 < filter->points && filter->pairs[i + 1].test == SCAN_LESS &&
+		    filter->pairs[i + 1].low == filter->pairs[i].high)
+		{
+			const char *top = codes + (size_t) filter->pairs[++i].high * width;
+
+			first = test_word(high, top, width, test,
+			                  test_word(low, high, width, test, first, compare), compare);
+			last = test_word(high + apart, top + apart, width, test,
+			                 test_word(low + apart, high + apart, width, test, last, compare),
+			                 compare);
+			continue;
+		}
+		first = test_word(low, high, width, test, first, compare);
+		last = test_word(low + apart, high + apart, width, test, last, compare);
 	}
+	passed[0] = first;
+	if (windows > 64)
+		passed[1] = last >> (128 - windows);
+}
+
+HOST_INLINE void
+scan_words(const scan_filter *filter, const char *codes, int width, uint32_t windows,
+           uint64_t *restrict passed, compare_step compare)
+{
+	size_t words = (windows + 63) / 64, last_start = windows - 64, pairs = filter->points - 1;
+
+	if (words <= 2)
+	{
+		scan_two_words(filter, codes, width, windows, passed, compare);
+		return;
+	}
+	memset(passed, 0xFF, words * sizeof(*passed));
+	for (size_t i = 0; i < pairs && i < PAIRS_BEFORE_SKIPPING; i++)
+	{
+		const char *low = codes + (size_t) filter->pairs[i].low * width;
+		const char *high = codes + (size_t) filter->pairs[i].high * width;
+
+		if (filter->pairs[i].test == SCAN_LESS)
+			test_words(low, high, width, SCAN_LESS, last_start, passed, compare);
+		else if (filter->pairs[i].test == SCAN_EQUAL)
+			test_words(low, high, width, SCAN_EQUAL, last_start, passed, compare);
+		else
+			test_words(low, high, width, SCAN_AT_MOST, last_start, passed, compare);
+	}
+	for (size_t w = 0; w < words && pairs > PAIRS_BEFORE_SKIPPING; w++)
+	{
+		const char *word = codes + HOST_MIN(64 * w, last_start) * width;
+
+		for (size_t i = PAIRS_BEFORE_SKIPPING; i < pairs && passed[w] != 0; i++)
+			passed[w] = test_word(word + (size_t) filter->pairs[i].low * width,
+			                      word + (size_t) filter->pairs[i].high * width, width,
+			                      (scan_test) filter->pairs[i].test, passed[w], compare);
+	}
+	passed[words - 1] >>= 64 * words - windows;
 }
 
 #define SCAN_KERNEL(name, compare)                                                                 \
@@ -199,15 +258,16 @@ scan_words(const scan_filter *filter, const char *codes, int width, uint32_t win
 
 SCAN_KERNEL(scan_scalar, compare_scalar)
 #if defined(__x86_64__)
-SIMD_TARGET_AVX2 SCAN_KERNEL(scan_avx2, compare_avx2)
-SIMD_TARGET_AVX512 SCAN_KERNEL(scan_avx512, compare_avx512)
+SIMD_TARGET_AVX2
+SCAN_KERNEL(scan_avx2, compare_avx2)
+SIMD_TARGET_AVX512
+SCAN_KERNEL(scan_avx512, compare_avx512)
 #elif defined(SIMD_HAS_NEON)
 SCAN_KERNEL(scan_neon, compare_neon)
 #endif
 
-static void
-scan_with_active_kernel(const scan_filter *filter, const char *codes, int width, uint32_t windows,
-                        uint64_t *passed)
+	static void scan_with_active_kernel(const scan_filter *filter, const char *codes, int width,
+                                        uint32_t windows, uint64_t *passed)
 {
 #if defined(__x86_64__)
 	if (simd_active == SIMD_AVX512)

@@ -78,8 +78,8 @@ check_tree(const segment *part, const rank_text *text, const uint32_t *starts)
 		for (int level = 0; level < part->levels && number % SEGMENT_FANOUT == 0; level++)
 		{
 			number /= SEGMENT_FANOUT;
-			part->from.read(part->from.source, part->keys[level] + number * sizeof(key), sizeof(key),
-			                &sampled);
+			part->from.read(part->from.source, part->keys[level] + number * sizeof(key),
+			                sizeof(key), &sampled);
 			require(part, sampled == key, "a sampled key is not that of its suffix");
 		}
 	}

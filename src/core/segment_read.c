@@ -55,7 +55,8 @@ segment_read_rows(const segment *part, uint32_t first, uint32_t count, uint64_t 
 {
 	const segment_source *from = &part->from;
 
-	from->read(from->source, part->ids + (uint64_t) first * sizeof(*ids), count * sizeof(*ids), ids);
+	from->read(from->source, part->ids + (uint64_t) first * sizeof(*ids), count * sizeof(*ids),
+	           ids);
 	from->read(from->source, part->starts + (uint64_t) first * sizeof(*starts),
 	           (count + 1) * sizeof(*starts), starts);
 	for (uint32_t i = 0; i < count; i++)

@@ -93,7 +93,8 @@ segment_search_row(void *arg, uint64_t id, const code_run *row)
 	host_free(gaps);
 }
 
-/* Negative, 0 or positive as the stretch at `start` is before, begins with, or is after a pattern. */
+/* Negative, 0 or positive as the stretch at `start` is before, begins with, or is after a pattern.
+ */
 static int
 compare_stretch(search *state, const match_pattern *pattern, uint32_t start)
 {
@@ -124,12 +125,14 @@ typedef struct range
 	uint32_t first, end;
 } range;
 
-/* Narrows by the sampled keys. While the range is within one node, one read serves both its ends. */
+/* Narrows by the sampled keys. While the range is within one node, one read serves both its ends.
+ */
 static range
 range_by_keys(const segment *part, uint64_t lowest, uint64_t highest)
 {
 	uint64_t keys[SEGMENT_FANOUT];
-	uint32_t ends[2] = {0, 0}; /* the nodes, at the level below, in which the range begins and ends */
+	uint32_t ends[2] = {0,
+	                    0}; /* the nodes, at the level below, in which the range begins and ends */
 
 	for (int level = part->levels; level-- > 0;)
 	{
@@ -153,9 +156,11 @@ range_by_keys(const segment *part, uint64_t lowest, uint64_t highest)
 	               HOST_MIN((ends[1] + 1) * SEGMENT_FANOUT, part->header.entries)};
 }
 
-/* The first suffix in `within` that compares as at least `least`; it also notes one seen above 0. */
+/* The first suffix in `within` that compares as at least `least`; it also notes one seen above 0.
+ */
 static uint32_t
-first_at_least(search *state, const match_pattern *pattern, range within, int least, uint32_t *above)
+first_at_least(search *state, const match_pattern *pattern, range within, int least,
+               uint32_t *above)
 {
 	while (within.first < within.end)
 	{
@@ -188,11 +193,13 @@ find_tail(search *state, uint32_t offset)
 		match_pattern *tail = offset == 0 ? &query->pattern : HOST_NEW(match_pattern, 1);
 
 		if (offset > 0)
-			match_prepare(tail, query->ranks + offset, HOST_MIN(length, MAX_TAIL_POINTS), MATCH_ORDER);
+			match_prepare(tail, query->ranks + offset, HOST_MIN(length, MAX_TAIL_POINTS),
+			              MATCH_ORDER);
 		query->tail_keys[offset] = shape_key(query->ranks + offset, length);
 		query->tails[offset] = tail;
 	}
-	found = range_by_keys(state->part, query->tail_keys[offset], query->tail_keys[offset] | unknown);
+	found =
+		range_by_keys(state->part, query->tail_keys[offset], query->tail_keys[offset] | unknown);
 	found.first = first_at_least(state, query->tails[offset], found, 0, &found.end);
 	found.end = first_at_least(state, query->tails[offset], found, 1, &found.end);
 	return found;
@@ -236,7 +243,8 @@ search_tree(search *state)
 	{
 		uint32_t count = ranges[offset].end - ranges[offset].first;
 
-		segment_read_starts(state->part, ranges[offset].first, count, state->hits + state->hit_count);
+		segment_read_starts(state->part, ranges[offset].first, count,
+		                    state->hits + state->hit_count);
 		if (offset == 0)
 			state->hit_count += count;
 		else
@@ -258,7 +266,8 @@ search_heap(search *state)
 	heap_find(segment_read_node, (void *) state->part, state->part->header.entries, query->letters,
 	          length, &hits);
 	below = hits.end - hits.first;
-	cost = below * COST_OF_HIT + hits.count * (hits.certain ? COST_OF_HIT : COST_OF_VERIFYING(length));
+	cost =
+		below * COST_OF_HIT + hits.count * (hits.certain ? COST_OF_HIT : COST_OF_VERIFYING(length));
 	if (below + hits.count > 1 && cost > state->part->header.length)
 	{
 		host_free(hits.starts);

@@ -173,7 +173,8 @@ segment_write(segment_draft *draft, void (*write)(void *sink, const void *, size
 	segment_lay_out(&layout);
 	keys = HOST_NEW(uint64_t, draft->tree.count / SEGMENT_FANOUT + 1);
 	for (size_t i = 0; i * SEGMENT_FANOUT < draft->tree.count; host_tick(i++))
-		keys[i] = shape_key(batch->text.ranks + draft->tree.starts[i * SEGMENT_FANOUT], SHAPE_POINTS);
+		keys[i] =
+			shape_key(batch->text.ranks + draft->tree.starts[i * SEGMENT_FANOUT], SHAPE_POINTS);
 
 	write(sink, &draft->header, sizeof(segment_header));
 	write(sink, batch->ids, batch->rows * sizeof(uint64_t));

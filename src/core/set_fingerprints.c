@@ -1,13 +1,14 @@
 /*
  * Algorithm II: look up a fingerprint of every window.
  *
- * The paper rolls rise-or-fall bits modulo a prime. Shape keys roll as well, in vectors, and have no
- * collisions: a pattern that fits in one needs no verifying, however often it occurs.
+ * The paper rolls rise-or-fall bits modulo a prime. Shape keys roll as well, in vectors, and have
+ * no collisions: a pattern that fits in one needs no verifying, however often it occurs.
  */
 #include "core/bits.h"
 #include "core/set_private.h"
+#include "core/simd.h"
 
-#define TILE 1008
+#define TILE 1024
 
 /* The stretch with the most turns, which flat or monotone data is least likely to resemble. */
 static uint32_t
@@ -19,8 +20,8 @@ busiest_offset(const set_input *input, uint32_t points)
 	{
 		const uint32_t *at = input->ranks + end;
 
-		turns = turns << 1 | ((at[-2] < at[-1]) != (at[-1] < at[0]) ||
-		                      (at[-2] > at[-1]) != (at[-1] > at[0]));
+		turns = turns << 1 |
+		        ((at[-2] < at[-1]) != (at[-1] < at[0]) || (at[-2] > at[-1]) != (at[-1] > at[0]));
 		if (end + 1 >= points && bits_count(turns % (1 << (SHAPE_POINTS - 2))) > most)
 		{
 			most = bits_count(turns % (1 << (SHAPE_POINTS - 2)));
@@ -46,7 +47,7 @@ set_prepare_fingerprints(pattern_set *set, set_group *group, const set_input *in
 	size_t slots;
 
 	group->key_points = HOST_MIN(group->shortest, SHAPE_POINTS);
-	group->slot_bits = HOST_MAX(bits_needed(group->size) + 1, 8);
+	group->slot_bits = HOST_MAX(bits_needed(group->size) + 1, 10);
 	slots = (size_t) 1 << group->slot_bits;
 	group->slots = memset(HOST_NEW(set_slot, slots), 0xFF, slots * sizeof(set_slot));
 	group->may_have = HOST_NEW_ZERO(uint8_t, slots << SET_FILTER_BITS);
@@ -68,6 +69,18 @@ set_prepare_fingerprints(pattern_set *set, set_group *group, const set_input *in
 	}
 }
 
+HOST_INLINE void
+hash_keys_body(const uint64_t *restrict keys, uint32_t count, uint64_t mask, int shift,
+               uint32_t *restrict hashes)
+{
+	for (uint32_t i = 0; i < count; i++)
+		hashes[i] = set_hash(keys[i] & mask) >> shift;
+}
+
+SIMD_VARIANTS(hash_keys,
+              (const uint64_t *keys, uint32_t count, uint64_t mask, int shift, uint32_t *hashes),
+              (keys, count, mask, shift, hashes))
+
 /* keys[i] is that of the window at `at` + i. A first pass without branches drops most of them. */
 static void
 probe_keys(set_search *search, const set_group *group, const uint64_t *keys, uint32_t at,
@@ -80,13 +93,15 @@ probe_keys(set_search *search, const set_group *group, const uint64_t *keys, uin
 	bool only_count = certain && !search->keeps_matches && search->walk.run.gaps == NULL;
 	const uint8_t *may_have = group->may_have;
 	uint16_t passed[TILE + 1];
+	uint32_t hashes[TILE];
 	size_t found = 0;
 
-#pragma GCC unroll 4
+	hash_keys(keys, count, mask, shift, hashes);
+#pragma GCC unroll 8
 	for (uint32_t i = 0; i < count; i++)
 	{
 		passed[found] = i;
-		found += may_have[set_hash(keys[i] & mask) >> shift];
+		found += may_have[hashes[i]];
 	}
 	for (size_t k = 0; k < found; k++)
 	{

@@ -5,11 +5,11 @@
 #include "core/sort.h"
 
 /* Nanoseconds, measured with the "sets" benchmark and opst.set_method. Only the ratios matter. */
-#define COST_OF_PAIR 0.009
-#define COST_OF_KERNEL 0.02
-#define COST_OF_KEY_POINT 0.04
-#define COST_OF_PROBE 0.8
-#define COST_OF_SHIFT 9.0
+#define COST_OF_PAIR 0.02
+#define COST_OF_KERNEL 0.01
+#define COST_OF_KEY_POINT 0.035
+#define COST_OF_PROBE 0.65
+#define COST_OF_SHIFT 10.0
 
 static uint64_t
 hash_steps(const match_pattern *pattern)
@@ -20,7 +20,8 @@ hash_steps(const match_pattern *pattern)
 	{
 		const match_step *step = &pattern->steps[k];
 
-		hash = set_hash(hash + step->test + ((uint64_t) step->below << 33) + 4 * (uint64_t) step->above);
+		hash = set_hash(hash + step->test + ((uint64_t) step->below << 33) +
+		                4 * (uint64_t) step->above);
 	}
 	return hash;
 }
@@ -36,8 +37,9 @@ static void
 add_member(pattern_set *set, const match_pattern *pattern)
 {
 	uint32_t length = pattern->length;
-	uint32_t number = length <= SHAPE_POINTS ? length - 1
-	                                         : SHAPE_POINTS + (uint32_t) bits_needed(length / SHAPE_POINTS / 2);
+	uint32_t number = length <= SHAPE_POINTS
+	                      ? length - 1
+	                      : SHAPE_POINTS + (uint32_t) bits_needed(length / SHAPE_POINTS / 2);
 	set_group *group = &set->groups[HOST_MIN(number, SET_GROUPS - 1)];
 
 	set->members[set->member_count] =
@@ -89,10 +91,10 @@ static set_method
 cheapest_method(pattern_set *set, set_group *group, const set_input *inputs)
 {
 	static const double slower[] = {
-		[SIMD_SCALAR] = 60, [SIMD_NEON] = 6, [SIMD_AVX2] = 2, [SIMD_AVX512] = 1};
+		[SIMD_SCALAR] = 20, [SIMD_NEON] = 5, [SIMD_AVX2] = 1.5, [SIMD_AVX512] = 1};
 	double vector = slower[simd_active];
 	double kernels =
-		group->size * vector * (COST_OF_KERNEL + COST_OF_PAIR * HOST_MIN(group->shortest - 1, 8));
+		group->size * vector * (COST_OF_KERNEL + COST_OF_PAIR * HOST_MIN(group->shortest - 1, 9));
 	double fingerprints = COST_OF_PROBE + COST_OF_KEY_POINT * HOST_MIN(vector, 6) *
 	                                          HOST_MIN(group->shortest, SHAPE_POINTS);
 	double best = HOST_MIN(kernels, fingerprints);

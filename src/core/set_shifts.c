@@ -48,7 +48,8 @@ set_prepare_shifts(pattern_set *set, set_group *group, const set_input *inputs)
 	group->block_points =
 		HOST_MIN(group->window / 2 + 1, order ? ORDER_BLOCK_POINTS : STEP_BLOCK_POINTS);
 	longest_shift = group->window - group->block_points + 1;
-	group->block_bits = HOST_MIN(bits_needed((uint64_t) group->size * longest_shift) + 3, MAX_BLOCK_BITS);
+	group->block_bits =
+		HOST_MIN(bits_needed((uint64_t) group->size * longest_shift) + 3, MAX_BLOCK_BITS);
 	size = (size_t) 1 << group->block_bits;
 	group->shifts = memset(host_alloc(size), (int) longest_shift, size);
 	group->with_block = memset(HOST_NEW(uint32_t, size), 0xFF, size * sizeof(uint32_t));

@@ -2,8 +2,11 @@
 #include "core/shape.h"
 #include "core/simd.h"
 
-#define TILE 1008
-#define ROW (TILE + SHAPE_POINTS)
+#define TILE 1024
+
+/* Rows are filled in whole vectors, since a loop's odd end would cost as much as all the rest. */
+#define LANES 64
+#define ROW (TILE + LANES)
 
 /* A 1 in every field. */
 #define FIELD_ONES 0x4911110842108421U
@@ -36,16 +39,23 @@ HOST_INLINE void
 letter_rows(const void *restrict codes, int width, size_t count, size_t points,
             match_relation relation, uint8_t (*restrict rows)[ROW])
 {
+	size_t read = count + points - 1, padded = (read + LANES - 1) / LANES * LANES;
+	uint8_t copy[(LANES + ROW) * sizeof(int64_t)] __attribute__((aligned(64)));
+
+	memset(copy, 0, LANES * width);
+	memcpy(copy + LANES * width, codes, read * width);
+	memset(copy + (LANES + read) * width, 0, (padded - read) * width);
 	for (size_t t = 1; t < points; t++)
-		for (size_t p = t; p < count + points - 1; p++)
+		for (size_t p = 0; p < padded; p++)
 		{
-			int64_t earlier = code_at(codes, width, p - t), code = code_at(codes, width, p);
+			uint8_t rose = -(uint8_t) code_is_less(copy, width, LANES + p - t, LANES + p);
+			uint8_t fell = -(uint8_t) code_is_less(copy, width, LANES + p, LANES + p - t);
 			uint8_t before = rows[t - 1][p];
 
 			if (relation == MATCH_CARTESIAN)
-				rows[t][p] = before | ((before == 0) & (earlier <= code) ? (uint8_t) t : 0);
+				rows[t][p] = before | (uint8_t) (t & ~fell & -(before == 0));
 			else
-				rows[t][p] = (uint8_t) (before + (earlier < code ? 2 : 0)) | (earlier == code);
+				rows[t][p] = (uint8_t) (before + (rose & 2)) | (uint8_t) (~(rose | fell) & 1);
 		}
 }
 

@@ -7,6 +7,7 @@
 #include "core/sort.h"
 
 #define SMALL_COUNT 48
+#define FEW_COUNT 63
 #define MIN_DIGIT_BITS 6
 #define MAX_DIGIT_BITS 11
 
@@ -213,29 +214,35 @@ sort_rank_values(const double *values, uint32_t count, uint32_t *ranks)
 	return highest;
 }
 
-/* Each number marks how many are smaller; its dense rank is the count of marks up to its own. */
+/*
+ * Each number marks how many are smaller; its dense rank is the count of marks up to its own. The
+ * padding keeps the loops' lengths the same from call to call, and so their branches predictable.
+ */
 HOST_INLINE void
 rank_few_body(const uint32_t *numbers, uint32_t count, uint32_t *ranks, uint32_t *highest)
 {
-	int32_t copy[64] = {0}, smaller[64];
+	uint32_t padded = (count + 15) & ~15U, dense[FEW_COUNT + 1];
+	int32_t copy[FEW_COUNT + 1], smaller[FEW_COUNT + 1];
 	uint64_t marks = 0;
 
-	memcpy(copy, numbers, count * sizeof(*copy));
-	for (uint32_t first = 0; first < count; first += 16)
+	for (uint32_t i = 0; i < padded; i++)
+		copy[i] = i < count ? (int32_t) numbers[i] : INT32_MAX;
+	for (uint32_t first = 0; first < padded; first += 16)
 	{
 		int32_t totals[16] = {0};
 
-		for (uint32_t j = 0; j < count; j++)
+		for (uint32_t j = 0; j < padded; j++)
 #pragma GCC unroll 1
 			for (size_t lane = 0; lane < 16; lane++)
 				totals[lane] += copy[j] < copy[first + lane];
 		memcpy(smaller + first, totals, sizeof(totals));
 	}
-	for (uint32_t i = 0; i < count; i++)
+	for (uint32_t i = 0; i < padded; i++)
 		marks |= (uint64_t) 1 << smaller[i];
-	for (uint32_t i = 0; i < count; i++)
-		ranks[i] = bits_count(marks << (63 - smaller[i]));
-	*highest = bits_count(marks);
+	for (uint32_t i = 0; i < padded; i++)
+		dense[i] = bits_count(marks << (63 - smaller[i]));
+	memcpy(ranks, dense, count * sizeof(*ranks));
+	*highest = bits_count(marks & (((uint64_t) 1 << count) - 1));
 }
 
 SIMD_VARIANTS(rank_few,
@@ -248,7 +255,7 @@ sort_rank_numbers(const uint32_t *numbers, uint32_t count, uint32_t *ranks)
 	uint64_t *keys;
 	uint32_t highest;
 
-	if (count <= 64)
+	if (count <= FEW_COUNT)
 	{
 		rank_few(numbers, count, ranks, &highest);
 		return highest;

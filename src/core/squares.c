@@ -102,7 +102,8 @@ shift_left(const square_finder *finder, uint32_t start, uint32_t half)
 	uint32_t shifted = 0;
 
 	for (uint32_t step = 1, tries = 0; step > 0; host_tick(tries++))
-		if (shifted + step <= start && alike_for(finder, start - shifted - step, half) >= half + step)
+		if (shifted + step <= start &&
+		    alike_for(finder, start - shifted - step, half) >= half + step)
 		{
 			shifted += step;
 			step *= 2;

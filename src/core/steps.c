@@ -3,6 +3,7 @@
 #include "core/bits.h"
 #include "core/pieces.h"
 #include "core/scan.h"
+#include "core/simd.h"
 
 /* Reading this many letters costs about as much as one fingerprint. */
 #define READ_BITS 10
@@ -24,7 +25,8 @@ spread(uint32_t bits)
 static void
 pack_piece(step_string *steps, const pieces *walk)
 {
-	static const scan_filter no_fall = {2, {{0, 1, SCAN_AT_MOST}}}, stay = {2, {{0, 1, SCAN_EQUAL}}};
+	static const scan_filter no_fall = {2, {{0, 1, SCAN_AT_MOST}}},
+							 stay = {2, {{0, 1, SCAN_EQUAL}}};
 	const code_run *run = &walk->run;
 	uint32_t count = HOST_MIN(walk->owned, run->count - 1);
 	uint64_t high[BLOCK_POINTS / 64], stays[BLOCK_POINTS / 64];
@@ -34,7 +36,8 @@ pack_piece(step_string *steps, const pieces *walk)
 	for (uint32_t at = 0; at < count; at += STEPS_A_WORD)
 	{
 		uint64_t gaps = code_gap_word(run, at);
-		uint32_t valid = ~(uint32_t) (gaps | gaps >> 1) & UINT32_MAX >> (32 - HOST_MIN(count - at, 32));
+		uint32_t valid =
+			~(uint32_t) (gaps | gaps >> 1) & UINT32_MAX >> (32 - HOST_MIN(count - at, 32));
 		uint64_t word = spread((uint32_t) (high[at / 64] >> at % 64) & valid) << 1 |
 		                spread((uint32_t) ~(stays[at / 64] >> at % 64) & valid);
 
@@ -69,10 +72,39 @@ steps_end(const step_string *steps, uint32_t at)
 	}
 }
 
+#define SKIP_WORDS 32
+
+HOST_INLINE void
+skip_equal_body(const step_string *steps, uint32_t a, uint32_t b, uint32_t limit, uint32_t *done)
+{
+	int a_shift = 2 * (int) (a % STEPS_A_WORD), b_shift = 2 * (int) (b % STEPS_A_WORD);
+
+	for (; limit - *done >= SKIP_WORDS * STEPS_A_WORD; *done += SKIP_WORDS * STEPS_A_WORD)
+	{
+		const uint64_t *x = steps->words + (a + *done) / STEPS_A_WORD;
+		const uint64_t *y = steps->words + (b + *done) / STEPS_A_WORD;
+		uint64_t differing = 0;
+
+#pragma GCC unroll 1
+		for (size_t w = 0; w < SKIP_WORDS; w++)
+			differing |= steps_shifted(x + w, a_shift) ^ steps_shifted(y + w, b_shift);
+		if (differing != 0)
+			return;
+	}
+}
+
+SIMD_VARIANTS(skip_equal,
+              (const step_string *steps, uint32_t a, uint32_t b, uint32_t limit, uint32_t *done),
+              (steps, a, b, limit, done))
+
 uint32_t
 steps_common(const step_string *steps, uint32_t a, uint32_t b, uint32_t limit)
 {
-	for (uint32_t done = 0; done < limit; done += STEPS_A_WORD)
+	uint32_t done = 0;
+
+	if (limit >= SKIP_WORDS * STEPS_A_WORD)
+		skip_equal(steps, a, b, limit, &done);
+	for (; done < limit; done += STEPS_A_WORD)
 	{
 		uint64_t differing = steps_word(steps, a + done) ^ steps_word(steps, b + done);
 

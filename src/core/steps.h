@@ -17,14 +17,17 @@ typedef struct step_string
 	uint32_t length;
 } step_string;
 
+HOST_INLINE uint64_t
+steps_shifted(const uint64_t *words, int bits)
+{
+	return words[0] << bits | words[1] >> 1 >> (63 - bits);
+}
+
 /* The 32 letters from `at`, which is at most the length. */
 HOST_INLINE uint64_t
 steps_word(const step_string *steps, uint32_t at)
 {
-	const uint64_t *words = steps->words + at / STEPS_A_WORD;
-	int shift = 2 * (int) (at % STEPS_A_WORD);
-
-	return words[0] << shift | words[1] >> 1 >> (63 - shift);
+	return steps_shifted(steps->words + at / STEPS_A_WORD, 2 * (int) (at % STEPS_A_WORD));
 }
 
 extern void steps_create(step_string *steps, store_reader *series);

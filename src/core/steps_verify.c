@@ -3,9 +3,10 @@
  *
  * Claims with one shift are joined first. Long ones are then cut into pieces of each power-of-two
  * size, whose middle halves cover all but the claim's ends. Of the pieces of one size that start
- * near each other on both sides, one is read. The rest differ from it by a small shift, so they hold
- * just when the greatest common divisor of those shifts is a period there (Fine and Wilf), which is
- * one more read. A size thus costs at most min(b * size, n^2 / size), which is below n * sqrt(b).
+ * near each other on both sides, one is read. The rest differ from it by a small shift, so they
+ * hold just when the greatest common divisor of those shifts is a period there (Fine and Wilf),
+ * which is one more read. A size thus costs at most min(b * size, n^2 / size), which is below n *
+ * sqrt(b).
  */
 #include "core/bits.h"
 #include "core/sort.h"

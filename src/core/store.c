@@ -81,7 +81,7 @@ fill_window(store_reader *reader, store_window *window, size_t offset, size_t si
 	if (size > window->capacity)
 	{
 		host_free(window->bytes);
-		window->bytes = host_alloc(size);
+		window->bytes = host_alloc(STORE_FETCH_PREFIX + size);
 		window->capacity = size;
 	}
 	reader->fetch(reader->source, offset, size, window->bytes);
@@ -89,7 +89,8 @@ fill_window(store_reader *reader, store_window *window, size_t offset, size_t si
 	window->size = size;
 }
 
-/* Reading on from the last fetch doubles the next one, so a scan makes few and a slice small ones. */
+/* Reading on from the last fetch doubles the next one, so a scan makes few and a slice small ones.
+ */
 static const uint8_t *
 bytes_at(store_reader *reader, store_window *window, size_t offset, size_t size, size_t least)
 {
@@ -106,7 +107,7 @@ bytes_at(store_reader *reader, store_window *window, size_t offset, size_t size,
 			least = HOST_MAX(least, HOST_MIN(2 * window->size, FETCH_MOST_BYTES));
 		fill_window(reader, window, offset, HOST_MAX(size, least));
 	}
-	return window->bytes + (offset - window->offset);
+	return window->bytes + STORE_FETCH_PREFIX + (offset - window->offset);
 }
 
 static void
@@ -156,7 +157,7 @@ store_open_remote(store_reader *reader, store_fetch fetch, void *source, size_t 
 	if (size <= FETCH_WHOLE_BYTES && size > 0)
 	{
 		fill_window(reader, &reader->directory, 0, size);
-		reader->bytes = reader->directory.bytes;
+		reader->bytes = reader->directory.bytes + STORE_FETCH_PREFIX;
 	}
 	read_header(reader);
 }
@@ -206,7 +207,8 @@ store_value_block(store_reader *reader, uint32_t block_no)
 		size_t size;
 		const uint8_t *bytes = part_bytes(reader, &reader->values, block_no, &size);
 
-		host_check_interrupts();
+		if (block_no > 0)
+			host_check_interrupts();
 		block_open_values(&reader->value_block, bytes, size,
 		                  points_in_block(reader->length, block_no), &reader->scratch);
 		reader->value_block_no = block_no;
@@ -229,11 +231,9 @@ store_read_values(store_reader *reader, uint32_t start, uint32_t count, double *
 	}
 }
 
-int64_t
-store_time_at(store_reader *reader, uint32_t position)
+static const time_block *
+time_block_of(store_reader *reader, uint32_t block_no)
 {
-	uint32_t block_no = position / BLOCK_POINTS;
-
 	if (block_no != reader->time_block_no)
 	{
 		size_t size;
@@ -243,16 +243,25 @@ store_time_at(store_reader *reader, uint32_t position)
 		                 points_in_block(reader->length, block_no));
 		reader->time_block_no = block_no;
 	}
-	return block_time_at(&reader->time_block, position % BLOCK_POINTS);
+	return &reader->time_block;
+}
+
+int64_t
+store_time_at(store_reader *reader, uint32_t position)
+{
+	return block_time_at(time_block_of(reader, position / BLOCK_POINTS), position % BLOCK_POINTS);
 }
 
 void
 store_read_times(store_reader *reader, uint32_t start, uint32_t count, int64_t *out)
 {
-	for (uint32_t i = 0; i < count; i++)
+	for (uint32_t end = start + count; start < end; host_check_interrupts())
 	{
-		out[i] = store_time_at(reader, start + i);
-		host_tick(i);
+		time_block block = *time_block_of(reader, start / BLOCK_POINTS);
+
+		do
+			*out++ = block_time_at(&block, start % BLOCK_POINTS);
+		while (++start < end && start % BLOCK_POINTS != 0);
 	}
 }
 

@@ -22,8 +22,12 @@
 extern uint8_t *store_write(const double *values, const int64_t *times, uint32_t length,
                             size_t prefix, size_t *size);
 
-/* Copies bytes of a stored form that is not in memory. The range is within its size. */
-typedef void (*store_fetch)(void *source, size_t offset, size_t size, uint8_t *out);
+/*
+ * Copies a range of a stored form that is not in memory to STORE_FETCH_PREFIX bytes into `buffer`.
+ * The bytes before are the callee's to use. The range is within the size.
+ */
+#define STORE_FETCH_PREFIX 4
+typedef void (*store_fetch)(void *source, size_t offset, size_t size, uint8_t *buffer);
 
 /* The bytes last fetched from one part of the stored form. */
 typedef struct store_window

@@ -29,7 +29,8 @@ typedef struct trend_sort
 
 /* A point with no step out of it may be a gap, and only then is the series read. */
 static void
-collect_stretches(trend_sort *state, store_reader *series, const uint32_t *positions, uint32_t count)
+collect_stretches(trend_sort *state, store_reader *series, const uint32_t *positions,
+                  uint32_t count)
 {
 	uint32_t end = 0;
 
@@ -54,7 +55,8 @@ likely_common(const trend_sort *state, stretch a, stretch b)
 	return steps_likely_common(&state->prints, a.start, b.start, HOST_MIN(a.steps, b.steps));
 }
 
-/* Negative if `a` comes first, given their common steps; 0 if they have more in common than that. */
+/* Negative if `a` comes first, given their common steps; 0 if they have more in common than that.
+ */
 static int
 compare_after(const trend_sort *state, stretch a, stretch b, uint32_t common)
 {
@@ -183,8 +185,8 @@ suffixes_by_trend(suffix_tree *sorted, store_reader *series, uint32_t *positions
 	collect_stretches(&state, series, positions, count);
 	host_free(positions);
 	sort_by_first_word(&state);
-	*sorted =
-		(suffix_tree){state.count, HOST_NEW(uint32_t, state.count), HOST_NEW(uint32_t, state.count)};
+	*sorted = (suffix_tree){state.count, HOST_NEW(uint32_t, state.count),
+	                        HOST_NEW(uint32_t, state.count)};
 	do
 	{
 		host_free(state.prints.samples);

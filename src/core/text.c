@@ -26,7 +26,8 @@ find_range_body(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t
 	*highest = high;
 }
 
-SIMD_VARIANTS(find_range, (const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest),
+SIMD_VARIANTS(find_range,
+              (const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest),
               (ranks, count, below, highest))
 
 void

@@ -25,7 +25,8 @@ typedef struct rank_text
 extern void text_create(rank_text *text, uint32_t length);
 
 /* One less than the lowest rank that is not a gap, and the highest. */
-extern void text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest);
+extern void text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below,
+                            uint32_t *highest);
 
 /* Writes the series' length of ranks, using up to 12 bytes a point meanwhile. */
 extern void text_rank_series(store_reader *series, uint32_t *ranks);

@@ -10,7 +10,8 @@
 #define DEAL_MIN_LENGTH 65536
 
 HOST_INLINE void
-deal_keys(const rank_text *text, uint32_t points, int bits, uint32_t *next, uint64_t *keys, uint32_t *starts)
+deal_keys(const rank_text *text, uint32_t points, int bits, uint32_t *next, uint64_t *keys,
+          uint32_t *starts)
 {
 	for (uint32_t at = 0; at < text->length; at += TILE)
 	{

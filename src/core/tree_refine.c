@@ -26,6 +26,7 @@ typedef struct refiner
 	suffix_tree *tree;
 	const uint32_t *ranks;
 	uint32_t min_support;
+	bool complete;
 	int64_t budget;
 	uint64_t *keys;
 	size_t key_capacity;
@@ -194,6 +195,13 @@ split_by_flat_run(refiner *state, tie group)
 	}
 }
 
+/* So large a share of the suffixes ties only in periodic data, where reading on would be wasted. */
+static bool
+is_mostly_repeats(const refiner *state, tie group)
+{
+	return state->complete && group.end - group.first > HOST_MAX(state->tree->count / 2, 1024);
+}
+
 static void
 refine_group(refiner *state, tie whole)
 {
@@ -208,7 +216,9 @@ refine_group(refiner *state, tie whole)
 	{
 		tie group = state->todo[--state->todo_count];
 
-		if (all_stay_flat(state, group))
+		if (is_mostly_repeats(state, group))
+			state->budget = -1;
+		else if (all_stay_flat(state, group))
 			split_by_flat_run(state, group);
 		else
 		{
@@ -229,7 +239,8 @@ static uint32_t
 induce_flat_runs(const refiner *state, int64_t first_seed, int64_t *next, int way)
 {
 	uint32_t *starts = state->tree->starts;
-	uint32_t *toward_seeds = state->tree->common + (way < 0); /* the depth on that side of a place */
+	uint32_t *toward_seeds =
+		state->tree->common + (way < 0); /* the depth on that side of a place */
 	uint32_t length = SHAPE_POINTS - 1;
 
 	for (int64_t from = first_seed; from != *next; length++)
@@ -339,6 +350,7 @@ tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support, bool
 	refiner state = {.tree = tree,
 	                 .ranks = text->ranks,
 	                 .min_support = min_support,
+	                 .complete = complete,
 	                 .budget = (int64_t) text->length * BUDGET_A_POINT};
 	tie groups[LOOK_AHEAD];
 	uint32_t next = 0;

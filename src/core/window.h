@@ -1,4 +1,5 @@
-/* A window that slides right over a text, and places the next point among its own in a few steps. */
+/* A window that slides right over a text, and places the next point among its own in a few steps.
+ */
 #ifndef OPST_WINDOW_H
 #define OPST_WINDOW_H
 
@@ -13,8 +14,9 @@ typedef struct sliding_window
 	const uint32_t *ranks;
 	uint32_t *own_ranks; /* dense ones, where the text's are spread too widely */
 	uint32_t lowest;
-	uint32_t *last;                   /* by rank - lowest: its last position in the window */
-	uint64_t *present[WINDOW_LEVELS]; /* a bit for each rank, then for each word of the level below */
+	uint32_t *last; /* by rank - lowest: its last position in the window */
+	uint64_t
+		*present[WINDOW_LEVELS]; /* a bit for each rank, then for each word of the level below */
 	int levels;
 } sliding_window;
 

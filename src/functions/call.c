@@ -75,10 +75,11 @@ call_relation(Datum name)
 		if (length == (int) strlen(names[relation]) &&
 		    pg_strncasecmp(VARDATA_ANY(given), names[relation], length) == 0)
 			return (match_relation) relation;
-	ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-	                errmsg("unknown relation \"%.*s\"",
-	                       pg_mbcliplen(VARDATA_ANY(given), length, NAMEDATALEN), VARDATA_ANY(given)),
-	                errhint("Use 'order', 'cartesian' or 'trend'.")));
+	ereport(ERROR,
+	        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+	         errmsg("unknown relation \"%.*s\"",
+	                pg_mbcliplen(VARDATA_ANY(given), length, NAMEDATALEN), VARDATA_ANY(given)),
+	         errhint("Use 'order', 'cartesian' or 'trend'.")));
 }
 
 match_relation
@@ -98,9 +99,9 @@ int64
 call_at_least(int64 number, int32 least, const char *name, const char *hint)
 {
 	if (number < least)
-		ereport(ERROR,
-		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		         errmsg("%s must be at least %d, not %lld", name, least, (long long) number), errhint("%s", hint)));
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("%s must be at least %d, not %lld", name, least, (long long) number),
+		                errhint("%s", hint)));
 	return number;
 }
 

@@ -62,7 +62,8 @@ call_bound(FunctionCallInfo fcinfo, int argument, uint32 unbounded)
 extern match_relation call_relation(Datum name);
 
 /* The same for a function that does not support one of the three. */
-extern match_relation call_relation_except(Datum name, match_relation unsupported, const char *function);
+extern match_relation call_relation_except(Datum name, match_relation unsupported,
+                                           const char *function);
 
 /* Refuses an argument below `least`, by its SQL name. */
 extern int64 call_at_least(int64 number, int32 least, const char *name, const char *hint);
@@ -78,7 +79,8 @@ extern void *call_prepared(FunctionCallInfo fcinfo, int argument, match_relation
 extern const match_pattern *call_pattern(FunctionCallInfo fcinfo, int argument,
                                          match_relation relation);
 
-/* Ranks a series for building trees, once the call is known to have `tree_bytes` a point to spare. */
+/* Ranks a series for building trees, once the call is known to have `tree_bytes` a point to spare.
+ */
 extern void call_text(rank_text *text, store_reader *series, size_t tree_bytes);
 
 #endif

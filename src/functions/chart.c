@@ -27,7 +27,8 @@ chart_column_of(chart *drawing, uint32 position)
 	double place = drawing->by_time ? (double) store_time_at(&drawing->series, position) : position;
 	double column = (place - drawing->origin) * drawing->columns_a_unit;
 
-	/* With room to spare the first and last points take the edges; without, all columns are even. */
+	/* With room to spare the first and last points take the edges; without, all columns are even.
+	 */
 	if (drawing->series.length <= (uint32) drawing->count)
 		column += 0.5;
 	return (int) Max(0, Min(column, drawing->count - 1));
@@ -44,9 +45,11 @@ choose_axis(chart *drawing, bool by_time)
 	drawing->by_time = false;
 	if (by_time && series->timed)
 	{
-		TimestampTz first = store_time_at(series, 0), last = store_time_at(series, series->length - 1);
+		TimestampTz first = store_time_at(series, 0),
+					last = store_time_at(series, series->length - 1);
 
-		if (!TIMESTAMP_NOT_FINITE(first) && !TIMESTAMP_NOT_FINITE(last) && (double) first < (double) last)
+		if (!TIMESTAMP_NOT_FINITE(first) && !TIMESTAMP_NOT_FINITE(last) &&
+		    (double) first < (double) last)
 		{
 			drawing->by_time = true;
 			drawing->origin = (double) first;
@@ -92,8 +95,10 @@ chart_fill(chart *drawing, int columns, bool by_time)
 	for (uint32 i = 0; i < drawing->series.length; i++)
 	{
 		if (i % BLOCK_POINTS == 0)
-			store_read_values(&drawing->series, i, Min(BLOCK_POINTS, drawing->series.length - i), values);
-		add_point(drawing, &drawing->columns[chart_column_of(drawing, i)], values[i % BLOCK_POINTS]);
+			store_read_values(&drawing->series, i, Min(BLOCK_POINTS, drawing->series.length - i),
+			                  values);
+		add_point(drawing, &drawing->columns[chart_column_of(drawing, i)],
+		          values[i % BLOCK_POINTS]);
 	}
 }
 

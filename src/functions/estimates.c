@@ -37,12 +37,18 @@ static const struct function_model
 	double rows;
 	bool mined;
 } models[] = {
-	{"op_contains", ESTIMATE_SCAN_OPERATORS, 0, false},   {"op_counts", 0.3, 0, false},
-	{"op_count", ESTIMATE_SCAN_OPERATORS, 0, false},      {"op_match_any", 0.3, 0.01, false},
-	{"op_match", ESTIMATE_SCAN_OPERATORS, 0, false},      {"op_points", 1, 1, false},
-	{"op_maximal", 4, 0.3, true},      {"op_closed", 4, 0.7, true},
-	{"op_frequent", 4, 1, true},       {"op_squares", 4, 0.3, false},
-	{"op_square_lengths", 4, 0, false}, {"op_suffixes", 4, 1, false},
+	{"op_contains", ESTIMATE_SCAN_OPERATORS, 0, false},
+	{"op_counts", 0.3, 0, false},
+	{"op_count", ESTIMATE_SCAN_OPERATORS, 0, false},
+	{"op_match_any", 0.3, 0.01, false},
+	{"op_match", ESTIMATE_SCAN_OPERATORS, 0, false},
+	{"op_points", 1, 1, false},
+	{"op_maximal", 4, 0.3, true},
+	{"op_closed", 4, 0.7, true},
+	{"op_frequent", 4, 1, true},
+	{"op_squares", 4, 0.3, false},
+	{"op_square_lengths", 4, 0, false},
+	{"op_suffixes", 4, 1, false},
 	{"", 1, 0, false},
 };
 
@@ -126,7 +132,8 @@ estimate_pattern(PlannerInfo *root, Node *expression, match_relation relation,
 	return true;
 }
 
-/* Real series have trends and plateaus: a new extreme or a repeat is likelier than a point between. */
+/* Real series have trends and plateaus: a new extreme or a repeat is likelier than a point between.
+ */
 double
 estimate_match_chance(const match_pattern *pattern, uint32 points)
 {
@@ -226,6 +233,23 @@ estimate_cost(SupportRequestCost *request)
 	                     size.toast_pages * seq_page_cost;
 }
 
+/*
+ * A relation's name gives the call a collation that it never uses, and postgres_fdw would keep the
+ * call local for that. Returns NULL if there is none to drop.
+ */
+static Node *
+without_collation(const FuncExpr *call)
+{
+	FuncExpr *copy;
+
+	if (!OidIsValid(call->inputcollid))
+		return NULL;
+	copy = makeNode(FuncExpr);
+	*copy = *call;
+	copy->inputcollid = InvalidOid;
+	return (Node *) copy;
+}
+
 /* The support function of every function whose first argument is a series, or an array of them. */
 OPST_FUNCTION(op_planner_support);
 Datum
@@ -233,7 +257,9 @@ op_planner_support(PG_FUNCTION_ARGS)
 {
 	Node *request = (Node *) PG_GETARG_POINTER(0);
 
-	if (IsA(request, SupportRequestCost))
+	if (IsA(request, SupportRequestSimplify))
+		request = without_collation(((SupportRequestSimplify *) request)->fcall);
+	else if (IsA(request, SupportRequestCost))
 		estimate_cost((SupportRequestCost *) request);
 	else if (!IsA(request, SupportRequestRows) || !estimate_rows((SupportRequestRows *) request))
 		request = NULL;

@@ -35,11 +35,22 @@ op_match(PG_FUNCTION_ARGS)
 	return (Datum) 0;
 }
 
+/* A scan meets the rows of a page at falling addresses, and short series wait mostly on memory. */
+static inline void
+prefetch_next_row(const void *value)
+{
+	uintptr_t size = Min(VARSIZE_ANY(value), 1024);
+
+	for (uintptr_t back = 64; back <= size + 128; back += 64)
+		__builtin_prefetch((const void *) ((uintptr_t) value - back));
+}
+
 static inline uint64
 count_matches(FunctionCallInfo fcinfo, match_relation relation, match_sink *sink)
 {
 	store_reader series;
 
+	prefetch_next_row(PG_GETARG_POINTER(0));
 	series_open(&series, PG_GETARG_DATUM(0));
 	match_series(call_pattern(fcinfo, 1, relation), &series, sink);
 	return sink->count;

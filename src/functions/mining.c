@@ -52,9 +52,10 @@ read_collection(mining_call *call, ArrayType *array)
 		store_close(&call->series);
 	}
 	if (length > TEXT_MAX_LENGTH)
-		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		                errmsg("cannot mine more than %d points at once", TEXT_MAX_LENGTH),
-		                errhint("Mine parts of the collection, and add up supports with op_counts.")));
+		ereport(ERROR,
+		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		         errmsg("cannot mine more than %d points at once", TEXT_MAX_LENGTH),
+		         errhint("Mine parts of the collection, and add up supports with op_counts.")));
 	host_expect(length * (sizeof(uint32) + TREE_BYTES));
 	text_create(&call->text, (uint32) length);
 	for (int i = 0; i < count; i++)
@@ -130,14 +131,15 @@ mine(FunctionCallInfo fcinfo, mining_kind kind, bool across)
 		read_one(&call, PG_GETARG_DATUM(0));
 	mining_run(&state, &call.text, &call.request);
 	if (kind == MINING_FREQUENT)
-		call_check_rows(mining_count(&state),
-		                "Raise min_support, set max_length, or use op_closed, which loses nothing.");
+		call_check_rows(
+			mining_count(&state),
+			"Raise min_support, set max_length, or use op_closed, which loses nothing.");
 	mining_each(&state, put_pattern, &call);
 	return (Datum) 0;
 }
 
 #define MINING_FUNCTION(name, kind, across)                                                        \
-	OPST_FUNCTION(name);                                                                     \
+	OPST_FUNCTION(name);                                                                           \
 	Datum name(PG_FUNCTION_ARGS)                                                                   \
 	{                                                                                              \
 		return mine(fcinfo, kind, across);                                                         \

@@ -28,7 +28,8 @@ read_patterns(Datum array)
 	Datum element;
 
 	list->count = arrays_begin(&cursor, patterns);
-	host_expect((size_t) list->count * SET_PATTERN_BYTES + (size_t) ARR_SIZE(patterns) * SET_BYTE_BYTES);
+	host_expect((size_t) list->count * SET_PATTERN_BYTES +
+	            (size_t) ARR_SIZE(patterns) * SET_BYTE_BYTES);
 	list->inputs = HOST_NEW_ZERO(set_input, list->count);
 	for (int i = 0; i < list->count; i++)
 		if (arrays_next(&cursor, &element))
@@ -119,9 +120,10 @@ read_forest(forest *trees, ArrayType *parent_array, ArrayType *value_array)
 		if (!arrays_next(&cursor, &parent))
 			continue;
 		if (DatumGetInt32(parent) < 1 || DatumGetInt32(parent) > count)
-			ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			                errmsg("parent %d of node %d is out of range", DatumGetInt32(parent), i + 1),
-			                errhint("Nodes are numbered 1 to %d, and a root's parent is NULL.", count)));
+			ereport(ERROR,
+			        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			         errmsg("parent %d of node %d is out of range", DatumGetInt32(parent), i + 1),
+			         errhint("Nodes are numbered 1 to %d, and a root's parent is NULL.", count)));
 		parents[i] = DatumGetInt32(parent) - 1;
 	}
 	sort_rank_values(values, count, ranks);
@@ -145,7 +147,8 @@ OPST_FUNCTION(op_match_tree);
 Datum
 op_match_tree(PG_FUNCTION_ARGS)
 {
-	match_relation relation = call_relation_except(PG_GETARG_DATUM(3), MATCH_TREND, "op_match_tree");
+	match_relation relation =
+		call_relation_except(PG_GETARG_DATUM(3), MATCH_TREND, "op_match_tree");
 	pattern_list *list = read_patterns(PG_GETARG_DATUM(2));
 	call_rows rows;
 	forest trees;

@@ -32,9 +32,10 @@ read_positions(ArrayType *array, uint32 length, uint32 *count)
 		if (!arrays_next(&cursor, &element))
 			continue;
 		if (DatumGetInt32(element) < 1 || DatumGetInt32(element) > (int32) length)
-			ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			                errmsg("position %d is out of range", DatumGetInt32(element)),
-			                errhint("Positions start at 1, and the series has %u points.", length)));
+			ereport(ERROR,
+			        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			         errmsg("position %d is out of range", DatumGetInt32(element)),
+			         errhint("Positions start at 1, and the series has %u points.", length)));
 		positions[(*count)++] = DatumGetInt32(element) - 1;
 	}
 	sort_by_tag(scratch, positions, *count);

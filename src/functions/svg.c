@@ -15,7 +15,8 @@ typedef struct picture
 	int height;
 
 	uint32 match_length;
-	int band_first, band_last; /* the columns of the matches not yet written; band_last -1 if none */
+	int band_first,
+		band_last; /* the columns of the matches not yet written; band_last -1 if none */
 } picture;
 
 static void

@@ -119,13 +119,20 @@ op_quantize(PG_FUNCTION_ARGS)
 static uint64
 microseconds_in(const Interval *interval)
 {
-	__int128 span =
-		((__int128) interval->month * DAYS_PER_MONTH + interval->day) * USECS_PER_DAY + interval->time;
+	__int128 span = ((__int128) interval->month * DAYS_PER_MONTH + interval->day) * USECS_PER_DAY +
+	                interval->time;
 
 	if (span <= 0)
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("max_gap must be above 0"),
-		                errhint("Give an interval a little longer than the usual one between points.")));
+		ereport(ERROR,
+		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("max_gap must be above 0"),
+		         errhint("Give an interval a little longer than the usual one between points.")));
 	return Min(span, PG_UINT64_MAX);
+}
+
+static uint64
+time_between(TimestampTz earlier, TimestampTz later)
+{
+	return (uint64) later - (uint64) earlier;
 }
 
 OPST_FUNCTION(op_mark_gaps);
@@ -133,25 +140,37 @@ Datum
 op_mark_gaps(PG_FUNCTION_ARGS)
 {
 	uint64 max_gap = microseconds_in(PG_GETARG_INTERVAL_P(1));
-	TimestampTz before = 0;
 	store_reader series;
-	point_list marked;
+	TimestampTz *times;
+	uint32 added = 0, length;
 	double *values;
 
 	series_open(&series, PG_GETARG_DATUM(0));
 	series_require_times(&series, "op_mark_gaps");
-	values = store_all_values(&series);
-	points_begin(&marked, true);
-	for (uint32 i = 0; i < series.length; host_tick(i++))
-	{
-		TimestampTz time = store_time_at(&series, i);
-		uint64 apart = (uint64) time - (uint64) before;
-		bool finite = !TIMESTAMP_NOT_FINITE(before) && !TIMESTAMP_NOT_FINITE(time);
+	times = store_all_times(&series);
+	for (uint32 i = 1; i < series.length; i++)
+		added += time_between(times[i - 1], times[i]) > max_gap;
+	if (added == 0)
+		return PG_GETARG_DATUM(0);
+	length = series.length + added;
+	series_check_length(length, true);
+	times = host_resize(times, length * sizeof(TimestampTz));
+	values = HOST_NEW(double, length);
+	store_read_values(&series, 0, series.length, values);
 
-		if (i > 0 && apart > max_gap)
-			points_add(&marked, NAN, finite ? before + (int64) (apart / 2) : before);
-		points_add(&marked, values[i], time);
-		before = time;
+	/* From the end, so that each point moves once. A gap's time is halfway. */
+	for (uint32 i = series.length - 1; i > 0 && added > 0; host_tick(i--))
+	{
+		uint64 apart = time_between(times[i - 1], times[i]);
+		bool finite = !TIMESTAMP_NOT_FINITE(times[i - 1]) && !TIMESTAMP_NOT_FINITE(times[i]);
+
+		values[i + added] = values[i];
+		times[i + added] = times[i];
+		if (apart > max_gap)
+		{
+			values[i + --added] = NAN;
+			times[i + added] = times[i - 1] + (finite ? (int64) (apart / 2) : 0);
+		}
 	}
-	return points_to_series(&marked);
+	return series_make(values, times, length);
 }

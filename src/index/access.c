@@ -21,11 +21,10 @@ static void __attribute__((noreturn)) refuse_object(Oid id)
 {
 	const char *name = get_rel_name(id);
 
-	ereport(ERROR,
-	        (errcode(name != NULL ? ERRCODE_WRONG_OBJECT_TYPE : ERRCODE_UNDEFINED_OBJECT),
-	         name != NULL ? errmsg("\"%s\" is not an opst index", name)
-	                      : errmsg("index with OID %u does not exist", id),
-	         errhint("Name an index made with CREATE INDEX ... USING opst.")));
+	ereport(ERROR, (errcode(name != NULL ? ERRCODE_WRONG_OBJECT_TYPE : ERRCODE_UNDEFINED_OBJECT),
+	                name != NULL ? errmsg("\"%s\" is not an opst index", name)
+	                             : errmsg("index with OID %u does not exist", id),
+	                errhint("Name an index made with CREATE INDEX ... USING opst.")));
 }
 
 /* An expression or a predicate gives away something of every column in it. */
@@ -81,10 +80,10 @@ check_usable(Relation index)
 	else if (!index->rd_index->indisvalid)
 		why = "It is not valid.";
 	if (why != NULL)
-		ereport(ERROR, (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-		                errmsg("cannot read index \"%s\"", RelationGetRelationName(index)),
-		                errdetail("%s", why),
-		                errhint("Query the table with @> and op_match instead.")));
+		ereport(ERROR,
+		        (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+		         errmsg("cannot read index \"%s\"", RelationGetRelationName(index)),
+		         errdetail("%s", why), errhint("Query the table with @> and op_match instead.")));
 }
 
 /* As in a query, the privileges on the table named cover its partitions. */

@@ -9,7 +9,7 @@
  * Refuses unless the caller may read all that the index covers. Then visits it, or each of its leaf
  * partitions. The locks are kept to the end of the transaction, as a query's are.
  */
-extern void access_each_index(Oid index_id, void (*visit)(Relation table, Relation index, void *arg),
-                              void *arg);
+extern void access_each_index(Oid index_id,
+                              void (*visit)(Relation table, Relation index, void *arg), void *arg);
 
 #endif

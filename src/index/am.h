@@ -48,6 +48,7 @@ extern IndexBulkDeleteResult *vacuum_delete(IndexVacuumInfo *info, IndexBulkDele
 extern IndexBulkDeleteResult *vacuum_clean_up(IndexVacuumInfo *info, IndexBulkDeleteResult *stats);
 
 extern void cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup,
-                          Cost *total, Selectivity *selectivity, double *correlation, double *pages);
+                          Cost *total, Selectivity *selectivity, double *correlation,
+                          double *pages);
 
 #endif

@@ -23,7 +23,8 @@ batch_limit(match_relation relation, int processes)
 	uint64 points =
 		(uint64) Min(kilobytes / processes, settings_memory_limit) * 1024 / SEGMENT_BUILD_BYTES;
 
-	return Max(MIN_POINTS, Min(points, relation == MATCH_ORDER ? MAX_TREE_POINTS : MAX_HEAP_POINTS));
+	return Max(MIN_POINTS,
+	           Min(points, relation == MATCH_ORDER ? MAX_TREE_POINTS : MAX_HEAP_POINTS));
 }
 
 void

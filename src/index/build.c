@@ -54,8 +54,8 @@ build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan,
 	state.row_context =
 		AllocSetContextCreate(state.batch_context, "opst index row", ALLOCSET_DEFAULT_SIZES);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCANNING);
-	table_rows =
-		table_index_build_scan(table, index, info, true, !IsParallelWorker(), add_row, &state, scan);
+	table_rows = table_index_build_scan(table, index, info, true, !IsParallelWorker(), add_row,
+	                                    &state, scan);
 	caller = MemoryContextSwitchTo(state.batch_context);
 	batch_flush(&state.batch);
 	MemoryContextSwitchTo(caller);

@@ -16,6 +16,7 @@ extern build_totals build_share(Relation table, Relation index, IndexInfo *info,
                                 int processes);
 
 /* Returns false, having done nothing, if the build should not or cannot be parallel. */
-extern bool build_in_parallel(Relation table, Relation index, IndexInfo *info, build_totals *totals);
+extern bool build_in_parallel(Relation table, Relation index, IndexInfo *info,
+                              build_totals *totals);
 
 #endif

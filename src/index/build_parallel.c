@@ -38,7 +38,8 @@ take_part(build_shared *shared, Relation table, Relation index, ParallelTableSca
 	build_totals mine;
 
 	info->ii_Concurrent = shared->concurrent;
-	mine = build_share(table, index, info, table_beginscan_parallel(table, scan), shared->processes);
+	mine =
+		build_share(table, index, info, table_beginscan_parallel(table, scan), shared->processes);
 	SpinLockAcquire(&shared->mutex);
 	shared->totals.table_rows += mine.table_rows;
 	shared->totals.index_rows += mine.index_rows;

@@ -1,4 +1,5 @@
-/* amcostestimate: a few pages in each segment, and then the candidates or else a scan of the ranks. */
+/* amcostestimate: a few pages in each segment, and then the candidates or else a scan of the ranks.
+ */
 #include "postgres.h"
 
 #include "access/genam.h"
@@ -88,7 +89,8 @@ cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, C
 	}
 
 	/* A bitmap is whole before its first row, and the executor searches once for each of an ANY. */
-	*startup = *total = (one_search + generic.numIndexTuples * cpu_index_tuple_cost) * generic.num_sa_scans;
+	*startup = *total =
+		(one_search + generic.numIndexTuples * cpu_index_tuple_cost) * generic.num_sa_scans;
 	*selectivity = generic.indexSelectivity;
 	*correlation = 0;
 	*pages = generic.numIndexPages;

@@ -15,7 +15,8 @@ opst_handler(PG_FUNCTION_ARGS)
 	routine->amstrategies = STRATEGY_OF(MATCH_CARTESIAN);
 	routine->amsupport = RELATION_SUPPORT_FUNCTION;
 	routine->amusemaintenanceworkmem = true;
-	routine->amparallelvacuumoptions = VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_CLEANUP;
+	routine->amparallelvacuumoptions =
+		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_CLEANUP;
 
 	routine->ambuild = build_index;
 	routine->ambuildempty = build_empty;

@@ -35,7 +35,8 @@ add_to_pending(Relation index, uint64 id, const code_run *row)
 		CHECK_FOR_INTERRUPTS();
 		flushed |= merge_pending(index, WRITER_WAIT, PENDING_FLUSH_BYTES);
 	}
-	return (waiting >= PENDING_FLUSH_BYTES && merge_pending(index, WRITER_TRY, PENDING_FLUSH_BYTES)) ||
+	return (waiting >= PENDING_FLUSH_BYTES &&
+	        merge_pending(index, WRITER_TRY, PENDING_FLUSH_BYTES)) ||
 	       flushed;
 }
 
@@ -49,7 +50,8 @@ insert_row(Relation index, Datum *values, bool *nulls, ItemPointer tid, Relation
 
 	if (nulls[0])
 		return false;
-	context = AllocSetContextCreate(CurrentMemoryContext, "opst index insert", ALLOCSET_DEFAULT_SIZES);
+	context =
+		AllocSetContextCreate(CurrentMemoryContext, "opst index insert", ALLOCSET_DEFAULT_SIZES);
 	caller = MemoryContextSwitchTo(context);
 	series_open(&series, values[0]);
 	if (segment_row_of_series(&row, &series))

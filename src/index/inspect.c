@@ -27,8 +27,9 @@ sum_view(index_view *view, void *arg)
 	const extent *used = view_used_extents(view, &used_count);
 	ListCell *cell;
 
-	*totals = (index_totals){
-		.segments = list_length(view->entries), .blocks = view->blocks, .free_blocks = view->blocks};
+	*totals = (index_totals){.segments = list_length(view->entries),
+	                         .blocks = view->blocks,
+	                         .free_blocks = view->blocks};
 	pending_each_row(view, count_pending_row, totals);
 	totals->points = totals->pending_points;
 	foreach (cell, view->entries)
@@ -58,8 +59,12 @@ static void
 add_counts(Relation table, Relation index, void *arg)
 {
 	index_totals totals = inspect_totals(index);
-	int64 counts[INFO_COUNTS] = {totals.segments,       totals.series,      totals.points,
-	                             totals.pending_points, totals.dead_points, totals.blocks * BLCKSZ,
+	int64 counts[INFO_COUNTS] = {totals.segments,
+	                             totals.series,
+	                             totals.points,
+	                             totals.pending_points,
+	                             totals.dead_points,
+	                             totals.blocks * BLCKSZ,
 	                             totals.free_blocks * BLCKSZ};
 
 	for (int i = 0; i < INFO_COUNTS; i++)

@@ -129,8 +129,9 @@ merge_segments(Relation index, bool for_vacuum)
 	if (!writer_begin(&writer, index, for_vacuum ? WRITER_WAIT : WRITER_TRY))
 		return false;
 	limit = batch_limit((match_relation) writer.view.meta.relation, 1);
-	chosen = for_vacuum ? full_tier(writer.view.entries, limit, 2)
-	                    : full_tier(writer.view.entries, Min(limit, INSERT_MERGE_POINTS), TIER_RATIO);
+	chosen = for_vacuum
+	             ? full_tier(writer.view.entries, limit, 2)
+	             : full_tier(writer.view.entries, Min(limit, INSERT_MERGE_POINTS), TIER_RATIO);
 	if (chosen == NIL && for_vacuum)
 		chosen = first_wasteful(writer.view.entries);
 	rebuild(&writer, chosen);

@@ -26,8 +26,9 @@ static object_access_hook_type next_object_access_hook;
 bytea *
 options_parse(Datum options, bool validate)
 {
-	static const relopt_parse_elt fields[] = {
-		{.optname = "stride", .opttype = RELOPT_TYPE_INT, .offset = offsetof(index_options, stride)}};
+	static const relopt_parse_elt fields[] = {{.optname = "stride",
+	                                           .opttype = RELOPT_TYPE_INT,
+	                                           .offset = offsetof(index_options, stride)}};
 
 	return build_reloptions(options, validate, options_kind, sizeof(index_options), fields,
 	                        lengthof(fields));

@@ -28,21 +28,10 @@ tag_of(Page page)
 	return (char *) page + BLCKSZ - sizeof(page_tag);
 }
 
-static pg_crc32c
-checksum_of(const page_cell *cell)
-{
-	pg_crc32c checksum;
-
-	INIT_CRC32C(checksum);
-	COMP_CRC32C(checksum, cell->bytes, CELL_BYTES);
-	FIN_CRC32C(checksum);
-	return checksum;
-}
-
 static void
 check_cell(Relation index, Buffer buffer, const page_cell *cell)
 {
-	if (!EQ_CRC32C(cell->checksum, checksum_of(cell)))
+	if (!EQ_CRC32C(cell->checksum, page_checksum(cell)))
 		page_fail(index, BufferGetBlockNumber(buffer), "a checksum does not match");
 }
 
@@ -85,7 +74,7 @@ put_bytes(Page page, size_t offset, const void *bytes, size_t size)
 
 		taken = Min(size - done, CELL_BYTES - offset % CELL_BYTES);
 		memcpy(cell->bytes + offset % CELL_BYTES, (const char *) bytes + done, taken);
-		cell->checksum = checksum_of(cell);
+		cell->checksum = page_checksum(cell);
 		header->pd_lower = Max(header->pd_lower, (char *) (cell + 1) - (char *) page);
 	}
 }
@@ -116,7 +105,8 @@ page_write_fresh(Relation index, Buffer buffer, page_tag tag, const void *bytes,
 {
 	GenericXLogState *record = GenericXLogStart(index);
 
-	page_format(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), tag, bytes, size);
+	page_format(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), tag, bytes,
+	            size);
 	GenericXLogFinish(record);
 }
 

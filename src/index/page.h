@@ -33,10 +33,22 @@ typedef struct page_tag
 	((BLCKSZ - MAXALIGN(SizeOfPageHeaderData) - sizeof(page_tag)) / sizeof(page_cell))
 #define PAGE_BYTES (PAGE_CELLS * CELL_BYTES)
 
+static inline pg_crc32c
+page_checksum(const page_cell *cell)
+{
+	pg_crc32c checksum;
+
+	INIT_CRC32C(checksum);
+	COMP_CRC32C(checksum, cell->bytes, CELL_BYTES);
+	FIN_CRC32C(checksum);
+	return checksum;
+}
+
 extern void page_fail(Relation index, BlockNumber block, const char *reason)
 	__attribute__((noreturn));
 
-/* The caller has the buffer locked. Returns false if the tag differs, and fails on a bad checksum. */
+/* The caller has the buffer locked. Returns false if the tag differs, and fails on a bad checksum.
+ */
 extern bool page_copy(Relation index, Buffer buffer, page_tag tag, size_t offset, size_t size,
                       void *out);
 

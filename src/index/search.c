@@ -56,11 +56,13 @@ static void
 check_old_enough(Relation index)
 {
 	if (index->rd_index->indcheckxmin &&
-	    !TransactionIdPrecedes(HeapTupleHeaderGetXmin(index->rd_indextuple->t_data), TransactionXmin))
-		ereport(ERROR, (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-		                errmsg("index \"%s\" is too new for this transaction's snapshot",
-		                       RelationGetRelationName(index)),
-		                errhint("Try again once the transactions older than the index have ended.")));
+	    !TransactionIdPrecedes(HeapTupleHeaderGetXmin(index->rd_indextuple->t_data),
+	                           TransactionXmin))
+		ereport(ERROR,
+		        (errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+		         errmsg("index \"%s\" is too new for this transaction's snapshot",
+		                RelationGetRelationName(index)),
+		         errhint("Try again once the transactions older than the index have ended.")));
 }
 
 static void

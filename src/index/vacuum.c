@@ -116,7 +116,8 @@ vacuum_clean_up(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 
 	/* The bound keeps a steady stream of inserts from holding the vacuum here. */
 	meta_read(info->index, &meta);
-	for (uint64 merges = 0; merges < 2 * meta.segments && merge_segments(info->index, true); merges++)
+	for (uint64 merges = 0; merges < 2 * meta.segments && merge_segments(info->index, true);
+	     merges++)
 		COMPAT_VACUUM_DELAY();
 
 	totals = inspect_totals(info->index);

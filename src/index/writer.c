@@ -65,7 +65,8 @@ finish_page(segment_sink *sink)
 {
 	segment_entry *entry = sink->entry;
 	page_tag tag = {entry->owner, (entry->bytes - 1) / PAGE_BYTES};
-	BlockNumber block = write_page(sink->writer, tag, sink->page, (entry->bytes - 1) % PAGE_BYTES + 1);
+	BlockNumber block =
+		write_page(sink->writer, tag, sink->page, (entry->bytes - 1) % PAGE_BYTES + 1);
 	extent *last = entry->extent_count > 0 ? &entry->extents[entry->extent_count - 1] : NULL;
 
 	if (last != NULL && last->first + last->count == block)
@@ -130,9 +131,11 @@ write_directory(index_writer *writer)
 	meta->segments = list_length(writer->view.entries);
 	meta->directory_bytes = bytes.len;
 	meta->directory_block = InvalidBlockNumber;
-	for (size_t number = (bytes.len + DIRECTORY_PAGE_BYTES - 1) / DIRECTORY_PAGE_BYTES; number-- > 0;)
+	for (size_t number = (bytes.len + DIRECTORY_PAGE_BYTES - 1) / DIRECTORY_PAGE_BYTES;
+	     number-- > 0;)
 	{
-		size_t at = number * DIRECTORY_PAGE_BYTES, taken = Min(bytes.len - at, DIRECTORY_PAGE_BYTES);
+		size_t at = number * DIRECTORY_PAGE_BYTES,
+			   taken = Min(bytes.len - at, DIRECTORY_PAGE_BYTES);
 		char page[PAGE_BYTES];
 
 		memcpy(page, &meta->directory_block, sizeof(BlockNumber));

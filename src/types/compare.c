@@ -119,7 +119,7 @@ hash_pattern(Datum value, uint64 seed)
 }
 
 #define SQL_FUNCTION(name, result)                                                                 \
-	OPST_FUNCTION(name);                                                                     \
+	OPST_FUNCTION(name);                                                                           \
 	Datum name(PG_FUNCTION_ARGS)                                                                   \
 	{                                                                                              \
 		return result;                                                                             \

@@ -110,9 +110,10 @@ oppattern_out(PG_FUNCTION_ARGS)
 
 static void __attribute__((noreturn)) fail_binary(const char *cause)
 {
-	ereport(ERROR, (errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
-	                errmsg("invalid binary series or pattern: %s", cause),
-	                errhint("Send a version byte of 1, a flags byte, an int4 count, and the points.")));
+	ereport(ERROR,
+	        (errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+	         errmsg("invalid binary series or pattern: %s", cause),
+	         errhint("Send a version byte of 1, a flags byte, an int4 count, and the points.")));
 }
 
 static void

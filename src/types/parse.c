@@ -38,12 +38,11 @@ fail_with(const parser *state, int code, const char *place, const char *cause, c
 {
 	int shown = pg_mbcliplen(place, (int) strnlen(place, QUOTED_BYTES + 4), QUOTED_BYTES);
 
-	ereport(ERROR,
-	        (errcode(code),
-	         errmsg("invalid input for type %s at character %d: %s", state->type,
-	                character_number(state, place), cause),
-	         shown > 0 ? errdetail("The text there is \"%.*s\".", shown, place) : 0,
-	         errhint("%s", hint)));
+	ereport(ERROR, (errcode(code),
+	                errmsg("invalid input for type %s at character %d: %s", state->type,
+	                       character_number(state, place), cause),
+	                shown > 0 ? errdetail("The text there is \"%.*s\".", shown, place) : 0,
+	                errhint("%s", hint)));
 }
 
 static void __attribute__((noreturn)) fail(const parser *state, const char *cause, const char *hint)

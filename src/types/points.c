@@ -22,12 +22,8 @@ points_grow(point_list *list)
 	size_t bytes = 2 * (size_t) list->capacity * sizeof(double);
 
 	series_check_length((int64) list->length + 1, timed);
-
-	/* Not host_resize: an aggregate's context holds other groups, which are not this call's. */
-	if (bytes > 256 * 1024)
-		host_expect(timed ? 2 * bytes : bytes);
-	list->values = repalloc(list->values, bytes);
+	list->values = host_resize(list->values, bytes);
 	if (timed)
-		list->times = repalloc(list->times, bytes);
+		list->times = host_resize(list->times, bytes);
 	list->capacity *= 2;
 }

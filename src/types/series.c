@@ -2,19 +2,28 @@
 #include "postgres.h"
 
 #include "access/detoast.h"
+#include "access/table.h"
+#include "access/tableam.h"
 #include "utils/timestamp.h"
 
 #include "types/series.h"
 
-static void
-fetch_slice(void *source, size_t offset, size_t size, uint8 *out)
-{
-	struct varlena *slice = detoast_attr_slice(source, (int32) offset, (int32) size);
+StaticAssertDecl(STORE_FETCH_PREFIX == VARHDRSZ, "a fetch buffer must be usable as a varlena");
 
-	if (VARSIZE(slice) - VARHDRSZ != size)
-		host_fail_damaged("the value is shorter than its pointer says");
-	memcpy(out, VARDATA(slice), size);
-	pfree(slice);
+/* As detoast_attr_slice, but into the reader's buffer: a new one each time costs page faults. */
+static void
+fetch_slice(void *source, size_t offset, size_t size, uint8 *buffer)
+{
+	struct varatt_external pointer;
+	Relation toast;
+
+	VARATT_EXTERNAL_GET_POINTER(pointer, source);
+	toast = table_open(pointer.va_toastrelid, AccessShareLock);
+	SET_VARSIZE(buffer, VARHDRSZ + size);
+	table_relation_fetch_toast_slice(toast, pointer.va_valueid,
+	                                 VARATT_EXTERNAL_GET_EXTSIZE(pointer), (int32) offset,
+	                                 (int32) size, (struct varlena *) buffer);
+	table_close(toast, AccessShareLock);
 }
 
 void
@@ -71,11 +80,12 @@ check_times(const TimestampTz *times, int64 length)
 		{
 			char *earlier = pstrdup(timestamptz_to_str(times[i - 1]));
 
-			ereport(ERROR,
-			        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			         errmsg("time decreases at position %d of the series", (int) i + 1),
-			         errdetail("%s comes after %s.", timestamptz_to_str(times[i]), earlier),
-			         errhint("Put the points in order of time; opseries_agg(ts, value) sorts them.")));
+			ereport(
+				ERROR,
+				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			     errmsg("time decreases at position %d of the series", (int) i + 1),
+			     errdetail("%s comes after %s.", timestamptz_to_str(times[i]), earlier),
+			     errhint("Put the points in order of time; opseries_agg(ts, value) sorts them.")));
 		}
 }
 
@@ -97,9 +107,10 @@ void
 series_require_times(const store_reader *reader, const char *function)
 {
 	if (!reader->timed && reader->length > 0)
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		                errmsg("%s needs a series with times", function),
-		                errhint("Build it with opseries_agg(ts, value) or opseries(times, vals).")));
+		ereport(ERROR,
+		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		         errmsg("%s needs a series with times", function),
+		         errhint("Build it with opseries_agg(ts, value) or opseries(times, vals).")));
 }
 
 double
@@ -108,9 +119,10 @@ series_value_of_bigint(int64 number)
 	double value = (double) number;
 
 	if (value >= 0x1p63 || (int64) value != number)
-		ereport(ERROR, (errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-		                errmsg("integer %lld cannot be held exactly as float8", (long long) number),
-		                errdetail("Rounding could make different values equal."),
-		                errhint("Subtract a constant first, or cast to float8 to accept rounding.")));
+		ereport(ERROR,
+		        (errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+		         errmsg("integer %lld cannot be held exactly as float8", (long long) number),
+		         errdetail("Rounding could make different values equal."),
+		         errhint("Subtract a constant first, or cast to float8 to accept rounding.")));
 	return value;
 }

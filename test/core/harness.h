@@ -44,6 +44,8 @@ extern double *test_values(uint32_t length);
 /* Dense ranks of a pattern: mostly a window of `values`, so that it tends to occur. */
 extern uint32_t *test_pattern(const double *values, uint32_t length, uint32_t pattern_length);
 
+/* These open the stored form either in memory or by fetching, as the seed has it. */
+extern void test_open(store_reader *reader, const uint8_t *bytes, size_t size);
 extern void test_store(store_reader *reader, const double *values, uint32_t length);
 extern void test_store_timed(store_reader *reader, const double *values, const int64_t *times,
                              uint32_t length);

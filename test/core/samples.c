@@ -129,9 +129,18 @@ test_pattern(const double *values, uint32_t length, uint32_t pattern_length)
 }
 
 static void
-fetch_bytes(void *source, size_t offset, size_t size, uint8_t *out)
+fetch_bytes(void *source, size_t offset, size_t size, uint8_t *buffer)
 {
-	memcpy(out, (const uint8_t *) source + offset, size);
+	memcpy(buffer + STORE_FETCH_PREFIX, (const uint8_t *) source + offset, size);
+}
+
+void
+test_open(store_reader *reader, const uint8_t *bytes, size_t size)
+{
+	if (test_random(2))
+		store_open(reader, bytes, size);
+	else
+		store_open_remote(reader, fetch_bytes, (void *) bytes, size);
 }
 
 void
@@ -140,10 +149,7 @@ test_store_timed(store_reader *reader, const double *values, const int64_t *time
 	size_t misalignment = test_random(8), size;
 	uint8_t *bytes = store_write(values, times, length, misalignment, &size) + misalignment;
 
-	if (test_random(2))
-		store_open(reader, bytes, size - misalignment);
-	else
-		store_open_remote(reader, fetch_bytes, bytes, size - misalignment);
+	test_open(reader, bytes, size - misalignment);
 }
 
 void

@@ -24,12 +24,16 @@ fill_table(table *data)
 	for (uint32_t r = 0; r < data->rows; r++)
 	{
 		bool copy = r > 0 && test_random(3) == 0, last = r + 1 == data->rows;
-		uint32_t length = last ? 1 + test_random(2) * 60000 : copy ? data->lengths[r - 1] : test_random(200);
+		uint32_t length = last   ? 1 + test_random(2) * 60000
+		                  : copy ? data->lengths[r - 1]
+		                         : test_random(200);
 		store_reader reader;
 		code_run row;
 
 		data->lengths[r] = length;
-		data->values[r] = last ? HOST_NEW(double, length) : copy ? data->values[r - 1] : test_values(length);
+		data->values[r] = last   ? HOST_NEW(double, length)
+		                  : copy ? data->values[r - 1]
+		                         : test_values(length);
 		for (uint32_t i = 0; last && i < length; i++)
 			data->values[r][i] = i == 0 ? 1 : __builtin_nan("");
 		data->found[r] = HOST_NEW_ZERO(bool, length);

@@ -43,8 +43,8 @@ check_suffixes(const double *values, uint32_t length, uint32_t every, match_rela
 		wanted[start] = false;
 		if (i > 0)
 		{
-			int order =
-				test_compare_stretches(values, length, sorted.starts[i - 1], start, relation, &common);
+			int order = test_compare_stretches(values, length, sorted.starts[i - 1], start,
+			                                   relation, &common);
 
 			CHECK(order < 0 || (order == 0 && sorted.starts[i - 1] < start));
 		}

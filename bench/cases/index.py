@@ -1,0 +1,156 @@
+"""The index: lookups, size and build on 50 million points, and then the same under writes."""
+import statistics
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+
+import datasets
+from datasets import INDEX_ROWS, ROW_POINTS
+from harness import Bench, connect, duration
+
+POINTS = INDEX_ROWS * ROW_POINTS
+LENGTHS = (6, 12, 16, 24, 48, 96)
+
+
+def shapes(bench: Bench, length: int) -> list[str]:
+    """Windows of the walks in the tenth of the rows that every table here has."""
+    return bench.column(f"""SELECT op_shape(op_slice(s, 300, 299 + {length}))::text FROM index_rows
+        WHERE id > 6000 AND id % 2000 = 0""")
+
+
+def lookup(bench: Bench, table: str, length: int, operator: str = "@>", runs: int = 3) -> float:
+    return statistics.median(
+        bench.time(f"SELECT count(*) FROM {table} WHERE s {operator} '{shape}'", runs)
+        for shape in shapes(bench, length)[:4 * runs])
+
+
+def build(bench: Bench, definition: str, runs: int = 3) -> float:
+    times = []
+    for _ in range(runs):
+        bench.run("DROP INDEX IF EXISTS measured; CHECKPOINT")
+        times.append(bench.once(f"CREATE INDEX measured ON {definition}"))
+    return statistics.median(times)
+
+
+def bytes_a_point(bench: Bench) -> float:
+    return float(bench.value("SELECT pg_relation_size('measured')")) / POINTS
+
+
+def full_index(bench: Bench, scan: float) -> None:
+    datasets.create(bench, "tenth_rows", "SELECT * FROM index_rows WHERE id % 10 = 0")
+    build(bench, "tenth_rows USING opst (s)", 1)
+    tenth = lookup(bench, "tenth_rows", 12, runs=21)
+    datasets.create(bench, "plain_rows", f"""
+        SELECT timestamptz '2024-01-01' + i * interval '1 second' AS ts, random() AS value
+        FROM generate_series(1, {POINTS}) AS i""")
+    btree, btree_size = build(bench, "plain_rows (ts)"), bytes_a_point(bench)
+    bench.run("DROP TABLE plain_rows; SET max_parallel_maintenance_workers = 1")
+    parallel = build(bench, "index_rows USING opst (s)")
+    bench.run("RESET max_parallel_maintenance_workers; DROP INDEX measured")
+    peak = bench.peak("CREATE INDEX measured ON index_rows USING opst (s)")
+    serial = build(bench, "index_rows USING opst (s)")
+    ours = lookup(bench, "index_rows", 12, runs=21)
+    bench.faster("Index, a rare 12-point shape in 50 million points", ours, "our scan", scan, 100)
+    bench.within("The same", ours, "a tenth of the data", tenth, 3)
+    bench.size("Index size", bytes_a_point(bench), 8, f"btree on the times: {btree_size:.3g}")
+    bench.within("Index build", serial, "that btree", btree, 1, f"{peak / 1e6:.0f} MB")
+    bench.faster("Index build with two processes", parallel, "one", serial, 1.6)
+
+
+def strides(bench: Bench, scans: dict[int, float]) -> None:
+    lines = ["| Stride | Bytes a point | " + " | ".join(f"{n} points" for n in LENGTHS) + " |",
+             "| --- " * (2 + len(LENGTHS)) + "|",
+             "| no index | 0 | " + " | ".join(duration(scans[n]) for n in LENGTHS) + " |"]
+    for stride in (1, 2, 4, 8, 16, 64):
+        build(bench, f"index_rows USING opst (s) WITH (stride = {stride})", 1)
+        times = {length: lookup(bench, "index_rows", length) for length in LENGTHS}
+        lines.append(f"| {stride} | {bytes_a_point(bench):.2f} | "
+                     + " | ".join(map(duration, times.values())) + " |")
+        if stride == 8:
+            bench.size("Index size, stride 8", bytes_a_point(bench), 3)
+            bench.faster("Stride 8, a rare 24-point shape", times[24], "our scan", scans[24], 20)
+    bench.other_tables.append("\n".join(lines))
+
+
+def cartesian(bench: Bench) -> None:
+    bench.run("DROP INDEX measured")
+    scan = lookup(bench, "index_rows", 24, "@~")
+    time = build(bench, "index_rows USING opst (s opseries_cartesian_ops)", 1)
+    bench.faster("Cartesian index, a rare 24-point shape", lookup(bench, "index_rows", 24, "@~", 21),
+                 "our scan", scan, 50)
+    bench.row("Cartesian index, size and build",
+              f"{bytes_a_point(bench):.3g} bytes a point, {duration(time)}")
+    bench.run("DROP INDEX measured")
+
+
+def run(bench: Bench) -> None:
+    table = datasets.index_rows(bench)
+    bench.run("DROP INDEX IF EXISTS measured")
+    scans = {length: lookup(bench, table, length) for length in LENGTHS}
+    full_index(bench, scans[12])
+    strides(bench, scans)
+    cartesian(bench)
+
+
+def copy_row(number: int) -> str:
+    return f"INSERT INTO written SELECT * FROM keyed_rows WHERE id = {number % INDEX_ROWS + 1}"
+
+
+def pgbench_latencies(bench: Bench) -> list[float]:
+    with tempfile.TemporaryDirectory() as folder:
+        scripts = []
+        for number, shape in enumerate(shapes(bench, 12)):
+            Path(folder, f"{number}.sql").write_text(
+                f"SELECT count(*) FROM written WHERE s @> '{shape}'")
+            scripts += ["-f", f"{number}.sql"]
+        subprocess.run(["pgbench", "-n", "-T", "5", "--log", *scripts], cwd=folder, check=True,
+                       capture_output=True)
+        log = next(Path(folder).glob("pgbench_log*")).read_text()
+    return sorted(int(line.split()[2]) / 1e6 for line in log.splitlines())
+
+
+def lookups_beside_inserts(bench: Bench) -> None:
+    quiet = pgbench_latencies(bench)
+    done = threading.Event()
+
+    def insert() -> None:
+        with connect() as connection:
+            for number in range(10 * INDEX_ROWS):
+                connection.execute(copy_row(number))
+                if done.is_set():
+                    break
+
+    inserter = threading.Thread(target=insert)
+    inserter.start()
+    busy = pgbench_latencies(bench)
+    done.set()
+    inserter.join()
+    bench.within("pgbench lookups beside an inserter, median", statistics.median(busy), "quiet",
+                 statistics.median(quiet), 2)
+    bench.within("The same, p99", busy[len(busy) * 99 // 100], "quiet",
+                 quiet[len(quiet) * 99 // 100])
+
+
+def run_writes(bench: Bench) -> None:
+    datasets.create(bench, "keyed_rows", f"TABLE {datasets.index_rows(bench)}")
+    bench.run("CREATE INDEX IF NOT EXISTS keyed_ids ON keyed_rows (id)")
+    fresh = build(bench, "keyed_rows USING opst (s)")
+    fresh_size = bytes_a_point(bench)
+    bench.run("""DROP INDEX measured; CREATE TABLE written (LIKE keyed_rows);
+        CREATE INDEX measured ON written USING opst (s)""")
+    inserts = [bench.once(copy_row(number)) for number in range(INDEX_ROWS)]
+    bench.within("50,000 one-row inserts, merges included", sum(inserts), "index build", fresh, 5)
+    bench.row("The slowest of those inserts", duration(max(inserts)),
+              f"median: {duration(statistics.median(inserts))}")
+
+    for _ in range(10):
+        bench.run("UPDATE written SET s = op_slice(s, 2, NULL) || op_slice(s, 1, 1)")
+        bench.run("VACUUM written")
+    growth = bytes_a_point(bench) / fresh_size
+    bench.row("Ten rounds of updating every row and vacuuming",
+              f"{bytes_a_point(bench):.3g} bytes a point", f"fresh: {fresh_size:.3g}",
+              f"{growth:.3g}x the size", "under 3x", growth < 3)
+    bench.run("ANALYZE written")
+    lookups_beside_inserts(bench)
+    bench.run("DROP TABLE written")

@@ -1,0 +1,53 @@
+"""One pattern: a long series against lead(), stored size, and many short series."""
+import datasets
+from harness import Bench
+
+SHAPE = "'{1,3,2,5,4}'"
+LEAD_QUERY = """
+    SELECT count(*) FROM (
+        SELECT value AS a, lead(value, 1) OVER w AS b, lead(value, 2) OVER w AS c,
+               lead(value, 3) OVER w AS d, lead(value, 4) OVER w AS e
+        FROM ecg_plain WINDOW w AS (ORDER BY ts)) AS windows
+    WHERE a < c AND c < b AND b < e AND e < d"""
+
+
+def long_series(bench: Bench) -> None:
+    count = f"SELECT op_count(s, {SHAPE}) FROM {datasets.ecg(bench)}"
+    assert bench.value(count) == bench.value(LEAD_QUERY)
+    lead = bench.time(LEAD_QUERY, 3)
+    datasets.create(bench, "same_bytes", "SELECT ''::bytea AS b")
+    bench.run("""ALTER TABLE same_bytes ALTER b SET STORAGE external;
+        UPDATE same_bytes SET b = (SELECT repeat('x', pg_column_size(s))::bytea FROM ecg)""")
+    order, cartesian, trend, read = bench.time_together(
+        count, f"SELECT op_count(s, {SHAPE}, 'cartesian') FROM ecg",
+        f"SELECT op_count(s, {SHAPE}, 'trend') FROM ecg", "SELECT get_byte(b, 0) FROM same_bytes")
+    bench.faster("`op_count`, 5 points, stored ECG-5M", order, "`lead()`", lead, 100)
+    bench.within("The same", order, "reading as many bytes", read)
+    bench.within("The same under 'cartesian'", cartesian, "'order'", order, 2)
+    bench.within("The same under 'trend'", trend, "'order'", order, 2)
+    bench.faster("Plain table to matches, aggregation included", bench.time(f"""
+        SELECT count(*) FROM op_match((SELECT opseries_agg(ts, value) FROM ecg_plain), {SHAPE})"""),
+        "`lead()`", lead)
+    bench.size("Stored ECG-5M, regular times",
+               bench.value("SELECT pg_column_size(s) FROM ecg") / datasets.ECG_POINTS, 2.1)
+
+
+def short_series(bench: Bench) -> None:
+    table = datasets.create(bench, "short_rows", datasets.walk_rows("1, 1000000", 100))
+    contains = f"SELECT count(*) FROM {table} WHERE s @> '{{1,3,2,5,4,7,6}}'"
+    serial, length = bench.time_together(
+        contains, f"SELECT count(*) FROM {table} WHERE op_length(s) > 100")
+    bench.within("`@>`, a million series of 100 points", serial, "`op_length`", length, 2)
+
+    # A new worker first maps the shared buffers that it reads; ten scans pay for that once.
+    ten_scans = contains.replace(table, f"({' UNION ALL '.join([f'TABLE {table}'] * 10)}) AS ten")
+    for work, query in (("The same with two processes", contains),
+                        ("The same, ten scans in one query", ten_scans)):
+        two, one = bench.time_together(
+            *(f"SET max_parallel_workers_per_gather = {n}; {query}" for n in (1, 0)), runs=5)
+        bench.faster(work, two, "one process", one)
+
+
+def run(bench: Bench) -> None:
+    long_series(bench)
+    short_series(bench)

@@ -1,0 +1,103 @@
+"""Timing, peak memory and the table of results."""
+import re
+import statistics
+import sys
+import time
+from pathlib import Path
+from typing import Any, Callable, Optional
+
+import psycopg
+
+HEADER = "| Work | opst | Baseline | Ratio | Target | Peak memory |\n" + "| --- " * 6 + "|"
+
+
+def connect() -> "psycopg.Connection[Any]":
+    return psycopg.connect(autocommit=True, prepare_threshold=None)
+
+
+def seconds(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def duration(value: float) -> str:
+    if value >= 1:
+        return f"{value:.3g} s"
+    return f"{value * 1e3:.3g} ms" if value >= 1e-3 else f"{value * 1e6:.0f} µs"
+
+
+def memory_status(pid: int) -> dict[str, int]:
+    text = Path(f"/proc/{pid}/status").read_text()
+    return {name: int(size) * 1024 for name, size in re.findall(r"(\w+):\s+(\d+) kB", text)}
+
+
+class Bench:
+    def __init__(self, peer: Optional[Path]) -> None:
+        self.peer = peer
+        self.connection = connect()
+        self.rows: list[str] = []
+        self.other_tables: list[str] = []
+        self.run("CREATE EXTENSION IF NOT EXISTS opst")
+
+    def run(self, sql: str) -> None:
+        """Runs a statement, and reads all that a COPY sends."""
+        if sql.startswith("COPY"):
+            with self.connection.cursor().copy(sql) as copy:
+                for _ in copy:
+                    pass
+        else:
+            self.connection.execute(sql)
+
+    def column(self, sql: str) -> list[Any]:
+        return [row[0] for row in self.connection.execute(sql)]
+
+    def value(self, sql: str) -> Any:
+        return self.column(sql)[0]
+
+    def once(self, sql: str) -> float:
+        return seconds(lambda: self.run(sql))
+
+    def time(self, sql: str, runs: int = 5) -> float:
+        """The median, after one run to warm the caches."""
+        self.run(sql)
+        return statistics.median(self.once(sql) for _ in range(runs))
+
+    def time_together(self, *queries: str, runs: int = 15) -> list[float]:
+        """Medians of queries that take turns, so that a slow spell affects all alike."""
+        rounds = [[self.time(sql, 1) for sql in queries] for _ in range(runs)]
+        return [statistics.median(times) for times in zip(*rounds)]
+
+    def peak(self, sql: str) -> int:
+        """What a new backend's private memory grows by, at most, while it runs the statement."""
+        with connect() as connection:
+            connection.execute("SELECT op_count('{1}', '{1}')")
+            before = memory_status(connection.info.backend_pid)
+            connection.execute(sql)
+            after = memory_status(connection.info.backend_pid)
+        return after["VmHWM"] - after["RssShmem"] - after["RssFile"] - before["RssAnon"]
+
+    def row(self, work: str, ours: str, baseline: str = "", ratio: str = "", target: str = "",
+            met: bool = True, memory: str = "") -> None:
+        target += "" if met else " **missed**"
+        self.rows.append(f"| {work} | {ours} | {baseline} | {ratio} | {target} | {memory} |")
+        print(self.rows[-1], file=sys.stderr)
+
+    def faster(self, work: str, ours: float, name: str, theirs: float, target: float = 0,
+               memory: str = "") -> None:
+        self.row(work, duration(ours), f"{name}: {duration(theirs)}",
+                 f"{theirs / ours:.{3 if theirs < 999 * ours else 4}g}x faster",
+                 f"{target:g}x faster" if target else "", theirs / ours >= target, memory)
+
+    def within(self, work: str, ours: float, name: str, theirs: float, target: float = 0,
+               memory: str = "") -> None:
+        self.row(work, duration(ours), f"{name}: {duration(theirs)}",
+                 f"{ours / theirs:.3g}x the time", f"at most {target:g}x" if target else "",
+                 not target or ours / theirs <= target, memory)
+
+    def size(self, work: str, per_point: float, target: float = 0, baseline: str = "") -> None:
+        self.row(work, f"{per_point:.3g} bytes a point", baseline, "",
+                 f"at most {target:g}" if target else "", not target or per_point <= target)
+
+    def print_tables(self) -> None:
+        print("\n\n".join(["\n".join([HEADER, *self.rows]), *self.other_tables]))

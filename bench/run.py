@@ -1,0 +1,37 @@
+"""Runs the benchmarks against the server that libpq's variables name, and prints one table."""
+import argparse
+import sys
+from pathlib import Path
+
+from cases import analysis, index, large, matching, mining, scaling, sets, suffixes
+from harness import Bench
+
+DEFAULT_CASES = {
+    "matching": matching.run,
+    "sets": sets.run,
+    "mining": mining.run,
+    "scaling": scaling.run,
+    "suffixes": suffixes.run,
+    "analysis": analysis.run,
+    "index": index.run,
+    "writes": index.run_writes,
+}
+CASES = {**DEFAULT_CASES, "large": large.run}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cases", nargs="*", help=f"any of: {', '.join(CASES)}")
+    parser.add_argument("--peer", type=Path, help="a folder with OPSTMaximal and OPSTClosed")
+    options = parser.parse_args()
+    for name in options.cases:
+        if name not in CASES:
+            parser.error(f"there is no case {name!r}")
+    bench = Bench(options.peer)
+    for name in options.cases or DEFAULT_CASES:
+        print(f"== {name}", file=sys.stderr)
+        CASES[name](bench)
+    bench.print_tables()
+
+
+main()

@@ -1,0 +1,6 @@
+\pset format unaligned
+\pset tuples_only on
+\set method 'USING opst (s)'
+\set operator '@>'
+\set ECHO none
+\i sql/include/index_suite.sql

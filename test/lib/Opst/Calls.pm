@@ -1,0 +1,53 @@
+# A call of every function and index operation, for the tests that must cover them all.
+package Opst::Calls;
+
+use strict;
+use warnings;
+
+use Exporter 'import';
+use Opst::Test;
+
+our @EXPORT = qw(create_inputs function_calls index_operations);
+
+# The table `input` has one row: s, its timed first half, a long pattern, and the same in other forms.
+sub create_inputs
+{
+	my ($node, $points, $value) = @_;
+	$node->safe_psql('postgres', "
+		DROP TABLE IF EXISTS input, indexed;
+		CREATE TABLE input (s opseries, timed opseries, p oppattern, vals float8[], times timestamptz[], parents int[], words text);
+		ALTER TABLE input ALTER p SET STORAGE external, ALTER vals SET STORAGE external, ALTER times SET STORAGE external,
+			ALTER parents SET STORAGE external, ALTER words SET STORAGE external;
+		INSERT INTO input (s) SELECT opseries_agg(($value)::float8) FROM (SELECT generate_series(1, $points) AS i) AS numbers;
+		UPDATE input SET vals = op_slice(s, 1, $points / 2), p = op_shape(op_slice(s, 1, $points / 2)), words = op_slice(s, 1, $points / 2),
+			times = ARRAY(SELECT to_timestamp(generate_series(1, $points / 2)::bigint * 7919 % ($points / 2))),
+			parents = ARRAY(SELECT nullif(generate_series(0, $points / 2 - 1), 0));
+		UPDATE input SET timed = opseries(times, vals);
+		CREATE TABLE indexed (s opseries) WITH (autovacuum_enabled = off);"
+		  . join '', map { "CREATE INDEX $_ ON indexed $INDEX_KINDS{$_};" } keys %INDEX_KINDS);
+}
+
+sub function_calls
+{
+	return map { "SELECT count(*) FROM input, $_ AS result" } (
+		'CAST(words AS opseries)', 'CAST(words AS oppattern)', 'opseries_out(s)', 'opseries_out(timed)', 'oppattern_out(p)',
+		'opseries_send(s)', 'oppattern_send(p)', 'opseries(vals)', 'oppattern(vals)', 'opseries(times, vals)',
+		'opseries_to_array(s)', 'oppattern_to_array(p)', 'opseries_from_pattern(p)', 'opseries_cmp(timed, timed)',
+		'opseries_hash(s)', 'oppattern_cmp(p, p)', 'op_concat(op_slice(s, 2, NULL), \'{1}\')', 'op_points(s)', 'op_between(timed, NULL, NULL)', 'op_shape(s)',
+		'LATERAL (SELECT opseries_agg(to_timestamp(-i), i), op_shape_agg(i) FROM (SELECT generate_series(1, op_length(timed)) AS i) AS x)',
+		"op_match(s, '{1}')", 'op_count(s, p)', "op_count(s, p, 'cartesian')", "op_count(s, p, 'trend')", 'op_contains(s, p)',
+		"op_match_any(s, ARRAY['{1}', p])", "op_counts(s, ARRAY(SELECT op_shape(op_slice(s, i, i + 9 + i % 50)) FROM generate_series(1, 500) AS i))",
+		"op_match_tree(parents, vals, ARRAY['{1,2,3,4,5,6,7,8,9}', p])", 'op_maximal(s, 10)', 'op_closed(s, 2)', 'op_frequent(s, 2, 1, 12)',
+		'op_closed_across(ARRAY[timed, timed], 3)', 'op_squares(s, 2, 17)', 'op_square_lengths(s)', 'op_suffixes(s)', 'op_suffixes(s, parents[2:])',
+		"op_suffixes(s, NULL, 'trend')", 'op_turning_points(s)', 'op_quantize(s, 0.1)', "op_mark_gaps(op_slice(timed, 1, op_length(timed) / 2), '1 ms')",
+		"op_next(s, '{1}')", 'op_distribution(s, 9)', 'op_entropy(s, 40)', 'op_sparkline(s)', "op_svg(timed, '{1}')");
+}
+
+sub index_operations
+{
+	return ('INSERT INTO indexed SELECT s FROM input', 'INSERT INTO indexed SELECT op_slice(s, i, i + 999) FROM input, generate_series(1, op_length(s) / 4, 1000) AS i',
+		map { ("CREATE INDEX ON input $INDEX_KINDS{$_}", "SELECT count(*) FROM op_search('$_', '{1}')",
+				"SELECT count(*) FROM op_search('$_', (SELECT p FROM input))", "SELECT op_index_check('$_')") } sort keys %INDEX_KINDS);
+}
+
+1;

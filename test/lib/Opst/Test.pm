@@ -1,0 +1,122 @@
+# What the TAP tests share: servers with opst, the kinds of index, and the manual's examples.
+package Opst::Test;
+
+use strict;
+use warnings;
+
+use Exporter 'import';
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+our @EXPORT = qw(%INDEX_KINDS start_server create_indexed_table start_in_background
+  workload run_workload indexes_agree sql_blocks check_example real_data);
+
+our %INDEX_KINDS = (
+	tree => 'USING opst (s)',
+	sparse => 'USING opst (s) WITH (stride = 8)',
+	cartesian => 'USING opst (s opseries_cartesian_ops)');
+
+# Options: settings (text for postgresql.conf), bare (no extension), and those of Cluster::init.
+sub start_server
+{
+	my ($name, %options) = @_;
+	my $node = PostgreSQL::Test::Cluster->new($name);
+	$node->init(%options, extra => [ qw(-E UTF8 --no-locale), @{ $options{extra} // [] } ]);
+	$node->append_conf('postgresql.conf', join "\n", "log_statement = none", "jit = off",
+		"timezone = 'UTC'", "shared_buffers = 128MB", $options{settings} // '');
+	$node->start;
+	$node->safe_psql('postgres',
+		"CREATE EXTENSION opst;\n\\i sql/include/brute.sql\n\\i sql/include/index_check.sql")
+	  unless $options{bare};
+	return $node;
+}
+
+# The table t (id, s, note), with one index of each kind, named after the kind.
+sub create_indexed_table
+{
+	my ($node, $rows) = @_;
+	$node->safe_psql('postgres', join '',
+		"CREATE TABLE samples AS SELECT seed, brute.sample(seed, 150)::opseries AS s
+		   FROM generate_series(1, 200) AS seed;
+		 CREATE TABLE t (id serial PRIMARY KEY, s opseries, note int) WITH (autovacuum_enabled = off);
+		 INSERT INTO t (s) SELECT s FROM generate_series(1, $rows) AS i JOIN samples ON seed = i % 200 + 1;",
+		map { "CREATE INDEX $_ ON t $INDEX_KINDS{$_};" } sort keys %INDEX_KINDS);
+}
+
+sub indexes_agree
+{
+	my ($node, $when) = @_;
+	is($node->safe_psql('postgres', "SELECT brute.index_agrees('$_', 14)"), 't', "$_: $when")
+	  for sort keys %INDEX_KINDS;
+}
+
+# Returns the IPC::Run harness.
+sub start_in_background
+{
+	my ($node, $sql, $output) = @_;
+	return IPC::Run::start([ 'psql', '-XAtq', '-d', $node->connstr('postgres'), map { ('-c', $_) } ref $sql ? @$sql : $sql ],
+		'>&', $output // \my $ignored);
+}
+
+# pgbench scripts for the table t, with their weights. A wrong answer raises an error.
+my %SCRIPTS = (
+	insert => [ 8, 'INSERT INTO t (s) SELECT s FROM samples WHERE seed BETWEEN :seed AND :seed + 30;' ],
+	large => [ 1, 'INSERT INTO t (s) SELECT op_slice(array_fill(1, ARRAY[70000])::opseries, :seed, NULL) WHERE :seed < 30;' ],
+	rollback => [ 2, "BEGIN;\nINSERT INTO t (s) SELECT s FROM samples WHERE seed < :seed;\nROLLBACK;" ],
+	update => [ 3, 'UPDATE t SET s = op_slice(s, 2, NULL) WHERE id IN (SELECT id FROM t WHERE id % 200 = :seed FOR UPDATE SKIP LOCKED);' ],
+	hot => [ 2, 'UPDATE t SET note = :seed WHERE id IN (SELECT id FROM t WHERE id % 200 = :seed FOR UPDATE SKIP LOCKED);' ],
+	delete => [ 3, 'DELETE FROM t WHERE id IN (SELECT id FROM t WHERE id % 5 = :seed % 5 OR op_length(s) > 150 FOR UPDATE SKIP LOCKED);' ],
+	vacuum => [ 1, 'VACUUM t;' ],
+	check => [ 3, join "\n", map { "SELECT brute.check_index('$_', brute.probe(:seed));" } sort keys %INDEX_KINDS ]);
+
+# The pgbench command for the named scripts, or all of them.
+sub workload
+{
+	my ($node, $options, @names) = @_;
+	my @files;
+	for my $name (@names ? @names : sort keys %SCRIPTS)
+	{
+		my $file = $node->basedir . "/$name.pgbench";
+		append_to_file($file, "\\set seed random(1, 200)\n$SCRIPTS{$name}[1]\n") unless -e $file;
+		push @files, '-f', "$file\@$SCRIPTS{$name}[0]";
+	}
+	return [ qw(pgbench -n --random-seed=7), split(' ', $options), @files, $node->connstr('postgres') ];
+}
+
+sub run_workload
+{
+	my ($what, @arguments) = @_;
+	my $output;
+	ok(IPC::Run::run(workload(@arguments), '>&', \$output), $what) or diag($output);
+}
+
+# The sql blocks of a Markdown file as { sql, shown }, where `shown` is a text block right after.
+sub sql_blocks
+{
+	my $text = slurp_file(shift);
+	my @blocks;
+	push @blocks, { sql => $1, shown => $2 } while $text =~ /^```sql\n(.*?)^```\n(?:\n```text\n(.*?)^```)?/msg;
+	return @blocks;
+}
+
+# Runs one such block, and compares what psql prints with what is shown, if anything is.
+sub check_example
+{
+	my ($node, $database, $block, $where) = @_;
+	my ($output, $errors);
+	my $name = "$where: " . ($block->{sql} =~ /^(?!--)(.{1,60})/m)[0];
+	my $ran = IPC::Run::run([ qw(psql -Xq -v ON_ERROR_STOP=1 -d), $node->connstr($database) ], \$block->{sql}, \$output, \$errors);
+	return ok($ran, $name) || diag($errors) unless $ran && defined $block->{shown};
+	is($output =~ s/ +$//mgr =~ s/\n+$/\n/r, $block->{shown}, $name);
+}
+
+# The folder of real series; the whole test is skipped without it.
+sub real_data
+{
+	my $folder = $ENV{OPST_DATA} // '';
+	plan skip_all => 'the real series are missing; set OPST_DATA' unless -f "$folder/expected-counts.csv";
+	return $folder;
+}
+
+1;

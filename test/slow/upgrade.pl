@@ -1,0 +1,33 @@
+# pg_upgrade carries values and indexes to this server from the one in OPST_OLD_PG_CONFIG.
+use strict;
+use warnings;
+use Opst::Test;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+plan skip_all => 'set OPST_OLD_PG_CONFIG to an older pg_config' unless $ENV{OPST_OLD_BINDIR};
+
+my $state = 'SELECT md5(string_agg(opseries_send(s)::text, \'\' ORDER BY id)) FROM t';
+my ($old, $expected);
+{
+	local $ENV{PATH} = "$ENV{OPST_OLD_BINDIR}:$ENV{PATH}";
+	local $ENV{PG_REGRESS} = $ENV{OPST_OLD_PG_REGRESS};
+	$old = start_server('old', extra => ['--data-checksums']);
+	create_indexed_table($old, 3000);
+	$old->safe_psql('postgres', 'DELETE FROM t WHERE id % 7 = 0; VACUUM t; INSERT INTO t (s) SELECT s FROM samples;
+		INSERT INTO t (s) SELECT brute.sample(2, 30000)');
+	$expected = $old->safe_psql('postgres', $state);
+	$old->stop;
+}
+
+my $new = start_server('new', bare => 1, extra => ['--data-checksums']);
+$new->stop;
+chdir $new->basedir or die "cannot enter the test folder: $!";
+command_ok([ 'pg_upgrade', '--no-sync', '-b', $ENV{OPST_OLD_BINDIR}, '-d', $old->data_dir, '-D', $new->data_dir, '-s', $new->host ], 'pg_upgrade');
+$new->start;
+is($new->safe_psql('postgres', $state), $expected, 'the values are equal');
+indexes_agree($new, 'after the upgrade');
+$new->safe_psql('postgres', 'INSERT INTO t (s) SELECT s FROM t; DELETE FROM t WHERE id % 3 = 0; VACUUM t');
+indexes_agree($new, 'after writes to the upgraded index');
+
+done_testing();

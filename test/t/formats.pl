@@ -1,0 +1,43 @@
+# Values and indexes stored in format version 1 open whole, and an unknown version is refused.
+use strict;
+use warnings;
+use Opst::Test;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+use Config;
+use IO::Uncompress::Gunzip 'gunzip';
+
+plan skip_all => 'the fixtures are little-endian' unless $Config{byteorder} =~ /^1234/;
+my $node = start_server('main', settings => 'autovacuum = off');
+$node->safe_psql('postgres', "\\i test/fixtures/version_1.sql
+	CREATE TABLE stored (id int, series bytea, pattern bytea);
+	\\copy stored FROM 'test/fixtures/version_1_values.tsv'");
+
+is( $node->safe_psql('postgres', "
+		SELECT count(*) FROM stored JOIN sources USING (id), CAST(series AS opseries) AS s
+		WHERE s::float8[] = vals AND s = series_of(sources)
+		  AND (SELECT array_agg(ts) FILTER (WHERE ts IS NOT NULL) FROM op_points(s)) IS NOT DISTINCT FROM times
+		  AND pattern::oppattern::int[] = brute.ranks(array_remove(vals[:200], NULL))"),
+	8, 'every form of value opens');
+like($node->safe_psql('postgres', "SELECT brute.error('SELECT set_byte($_->[0], 0, 9)::$_->[1]::text FROM stored')"),
+	qr/^0A000 .* format version 9.*\d$/, "an unknown version of $_->[1] is refused")
+  for [qw(series opseries)], [qw(pattern oppattern)];
+
+my %files = map { $_ => $node->safe_psql('postgres', "SELECT pg_relation_filepath('$_')") } keys %INDEX_KINDS;
+$node->stop;
+run_log([ 'pg_checksums', '--disable', $node->data_dir ]);
+gunzip("test/fixtures/version_1_$_.index.gz" => $node->data_dir . "/$files{$_}") or die "cannot unpack $_" for keys %files;
+$node->start;
+for my $kind (sort keys %files)
+{
+	is( $node->safe_psql('postgres', "
+			SELECT op_index_check('$kind'), bool_and(brute.check_index('$kind', op_shape(op_slice(s, 3, 3 + n))) > 0),
+			       (SELECT dead_points > 0 AND pending_points > 0 FROM op_index_info('$kind'))
+			FROM t, generate_series(0, 30, 5) AS n"),
+		'|t|t', "$kind: the stored index answers");
+}
+$node->safe_psql('postgres', 'INSERT INTO t SELECT id + 100, brute.sample(id, 150) FROM generate_series(1, 30) AS id; VACUUM t');
+indexes_agree($node, 'the stored index takes writes');
+
+done_testing();

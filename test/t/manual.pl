@@ -1,0 +1,30 @@
+# Every example in the README and the manual runs, and prints what the page shows.
+use strict;
+use warnings;
+use Opst::Test;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+# These pages need more than a database, and each has a test of its own.
+my %elsewhere = map { ("docs/recipes/$_.md" => 1) } qw(scheduled-job sharding clustering);
+my $node = start_server('main', bare => 1);
+$node->safe_psql('template1', '\i tools/sample.sql');
+
+my $number = 0;
+for my $page (grep { !$elsewhere{$_} } 'README.md', glob 'docs/*.md docs/recipes/*.md')
+{
+	my $database = 'page_' . ++$number;
+	$node->safe_psql('postgres', "CREATE DATABASE $database");
+	check_example($node, $database, $_, $page) for sql_blocks($page);
+}
+
+my (undef, $tour) = $node->psql('page_1', "DROP TABLE IF EXISTS sensors;\n\\i tools/demo.sql", on_error_die => 1);
+is(scalar(() = $tour =~ /^(?:boiler|fridge|pump|roof)\|/mg), 17, "the demo's four queries have their rows");
+
+my $reference = slurp_file('docs/reference.md') . slurp_file('docs/index.md');
+like($reference, qr/`$_[(`]/, "the manual has $_") for split /\n/, $node->safe_psql('page_1', "
+	SELECT proname FROM pg_proc WHERE proname ~ '^op_' AND proname !~ '_trigger\$' AND NOT 'internal'::regtype = ANY (proargtypes)
+	  AND oid NOT IN (SELECT oprcode FROM pg_operator)
+	UNION SELECT name FROM pg_settings WHERE name LIKE 'opst.%' AND op_length('{}') = 0");
+
+done_testing();

@@ -1,0 +1,59 @@
+# The scheduled job of the manual, under a real pg_cron.
+use strict;
+use warnings;
+use Opst::Test;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+plan skip_all => 'pg_cron is not installed for this server' unless -e (run_command([qw(pg_config --pkglibdir)]))[0] . '/pg_cron.so';
+my $node = start_server('main', settings => "shared_preload_libraries = pg_cron\ncron.use_background_workers = on");
+$node->safe_psql('postgres', slurp_file('tools/sample.sql') =~ s/^CREATE EXTENSION opst;//mr);
+check_example($node, 'postgres', $_, 'the recipe') for sql_blocks('docs/recipes/scheduled-job.md');
+
+# Schedules come no finer than a minute in older pg_cron, but a job may ask to run at each start.
+$node->safe_psql('postgres', "SELECT cron.alter_job(jobid, schedule => '\@reboot') FROM cron.job");
+
+my $runs = 0;
+sub run_job
+{
+	$node->safe_psql('postgres', 'SELECT pg_stat_reset()');
+	$node->restart;
+	$runs++;
+	$node->poll_query_until('postgres', "SELECT count(*) >= $runs FROM cron.job_run_details WHERE status IN ('succeeded', 'failed')");
+	is($node->safe_psql('postgres', 'SELECT DISTINCT status FROM cron.job_run_details'), 'succeeded', "the job ran $_[0]");
+}
+
+sub matches_are_right
+{
+	is( $node->safe_psql('postgres', "SELECT brute.differences('SELECT sensor, start_time, end_time FROM readings_matches', \$\$
+			SELECT sensor, ts, last FROM (
+				SELECT sensor, ts, value AS a, lead(value) OVER w AS b, lead(value, 2) OVER w AS c, lead(value, 3) OVER w AS d,
+				       lead(value, 4) OVER w AS e, lead(ts, 4) OVER w AS last
+				FROM readings WINDOW w AS (PARTITION BY sensor ORDER BY ts)) AS windows
+			WHERE d < b AND b < c AND c < a AND a < e\$\$)"), '', shift);
+}
+
+my $midnight = "SELECT count(*) FROM readings_matches WHERE start_time = '2024-01-08 23:58+00'";
+my $versions = 'SELECT max(xmin::text::int) FROM (SELECT xmin FROM readings_days UNION ALL SELECT xmin FROM readings_matches) AS x';
+matches_are_right('the history has its matches');
+
+$node->safe_psql('postgres', "INSERT INTO readings VALUES ('roof', '2024-01-08 23:58+00', 40), ('roof', '2024-01-08 23:59+00', 20),
+	('roof', '2024-01-09 00:01+00', 10), ('roof', '2024-01-09 00:02+00', 50)");
+run_job('on new rows');
+$node->poll_query_until('postgres', "SELECT n_tup_ins = 2 FROM pg_stat_user_tables WHERE relname = 'readings_days'");
+cmp_ok($node->safe_psql('postgres', "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_user_tables WHERE relname = 'readings'"),
+	'<', 200, 'it read few of the 40,000 rows');
+is($node->safe_psql('postgres', $midnight), 0, 'the shape is not whole yet');
+
+$node->safe_psql('postgres', "INSERT INTO readings VALUES ('roof', '2024-01-09 00:00+00', 30), ('pump', '2024-01-02 03:04:30+00', 0)");
+run_job('on late rows');
+is($node->safe_psql('postgres', $midnight), 1, 'the match across midnight is there once');
+matches_are_right('late rows are picked up');
+
+my $before = $node->safe_psql('postgres', $versions);
+run_job('with nothing new');
+is($node->safe_psql('postgres', $versions), $before, 'a rerun changes nothing');
+is($node->safe_psql('postgres', "SELECT op_index_check('readings_days_series_idx'), sum(op_length(series)) = (SELECT count(*) FROM readings) FROM readings_days"),
+	'|t', 'the indexed days hold every row');
+
+done_testing();
