@@ -77,8 +77,8 @@ def cartesian(bench: Bench) -> None:
     bench.run("DROP INDEX measured")
     scan = lookup(bench, "index_rows", 24, "@~")
     time = build(bench, "index_rows USING opst (s opseries_cartesian_ops)", 1)
-    bench.faster("Cartesian index, a rare 24-point shape", lookup(bench, "index_rows", 24, "@~", 21),
-                 "our scan", scan, 50)
+    ours = lookup(bench, "index_rows", 24, "@~", 21)
+    bench.faster("Cartesian index, a rare 24-point shape", ours, "our scan", scan, 50)
     bench.row("Cartesian index, size and build",
               f"{bytes_a_point(bench):.3g} bytes a point, {duration(time)}")
     bench.run("DROP INDEX measured")

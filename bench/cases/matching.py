@@ -25,9 +25,9 @@ def long_series(bench: Bench) -> None:
     bench.within("The same", order, "reading as many bytes", read)
     bench.within("The same under 'cartesian'", cartesian, "'order'", order, 2)
     bench.within("The same under 'trend'", trend, "'order'", order, 2)
-    bench.faster("Plain table to matches, aggregation included", bench.time(f"""
-        SELECT count(*) FROM op_match((SELECT opseries_agg(ts, value) FROM ecg_plain), {SHAPE})"""),
-        "`lead()`", lead)
+    from_rows = bench.time(f"""
+        SELECT count(*) FROM op_match((SELECT opseries_agg(ts, value) FROM ecg_plain), {SHAPE})""")
+    bench.faster("Plain table to matches, aggregation included", from_rows, "`lead()`", lead)
     bench.size("Stored ECG-5M, regular times",
                bench.value("SELECT pg_column_size(s) FROM ecg") / datasets.ECG_POINTS, 2.1)
 

@@ -135,6 +135,7 @@ land_links(const miner *state, const suffix_tree *tree, const link_marks *links,
 			found += links->words[position / 32].bits >> position % 32 & 1;
 		}
 		for (uint32_t i = 0; i < found; i++)
+			/* NOLINTNEXTLINE(*ArraySubscript*): the first `found` are set. */
 			marks[i] = links->marks[mark_number(links, tree->starts[leaves[i]])];
 		for (uint32_t i = 0; i < found; i++)
 		{

@@ -266,8 +266,9 @@ SCAN_KERNEL(scan_avx512, compare_avx512)
 SCAN_KERNEL(scan_neon, compare_neon)
 #endif
 
-	static void scan_with_active_kernel(const scan_filter *filter, const char *codes, int width,
-                                        uint32_t windows, uint64_t *passed)
+static void
+scan_with_active_kernel(const scan_filter *filter, const char *codes, int width, uint32_t windows,
+                        uint64_t *passed)
 {
 #if defined(__x86_64__)
 	if (simd_active == SIMD_AVX512)

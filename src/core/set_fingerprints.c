@@ -105,6 +105,7 @@ probe_keys(set_search *search, const set_group *group, const uint64_t *keys, uin
 	}
 	for (size_t k = 0; k < found; k++)
 	{
+		/* NOLINTNEXTLINE(*Undefined*): the first `found` are set. */
 		uint32_t position = at + passed[k];
 
 		for (uint32_t m = find_slot(group, keys[passed[k]] & mask)->member; m != SET_NONE;

@@ -234,6 +234,7 @@ rank_few_body(const uint32_t *numbers, uint32_t count, uint32_t *ranks, uint32_t
 		for (uint32_t j = 0; j < padded; j++)
 #pragma GCC unroll 1
 			for (size_t lane = 0; lane < 16; lane++)
+				/* NOLINTNEXTLINE(*Undefined*): all `padded` numbers are set. */
 				totals[lane] += copy[j] < copy[first + lane];
 		memcpy(smaller + first, totals, sizeof(totals));
 	}

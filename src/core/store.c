@@ -53,6 +53,7 @@ store_write(const double *values, const int64_t *times, uint32_t length, size_t 
 	memcpy(out + prefix, &header, sizeof(header));
 	for (uint32_t part = 0; part < parts; part++)
 	{
+		/* NOLINTNEXTLINE(*DivideZero*): without blocks there are no parts. */
 		size_t start = (size_t) (part % blocks) * BLOCK_POINTS;
 		uint32_t count = points_in_block(length, part % blocks);
 

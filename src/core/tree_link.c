@@ -114,6 +114,7 @@ add_leaf(linker *state, link_node *node, link_edge edge, uint32_t start)
 	uint32_t *place = &node->edges;
 	uint32_t *tails[2] = {&added->sides[0], &added->sides[1]};
 
+	/* NOLINTNEXTLINE(*NullDereference*): the edges are allocated before any insertion. */
 	*added = edge;
 	while (*place != NONE && priority(*place) > priority(edge_no))
 	{

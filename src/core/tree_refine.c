@@ -109,6 +109,7 @@ split_by_points(refiner *state, tie group)
 	uint32_t *starts = state->tree->starts + group.first;
 	uint64_t *keys = state->keys;
 	int bits = bits_needed(2 * ((uint64_t) group.depth + ROUND_POINTS) - 1);
+	/* NOLINTNEXTLINE(*DivideZero*): a depth is at least SHAPE_POINTS. */
 	int points = HOST_MIN(ROUND_POINTS, 32 / bits);
 	uint32_t batch = 1 + (1 << 22) / group.depth;
 

@@ -61,6 +61,7 @@ host_free(void *memory)
 	if (memory == NULL)
 		return;
 	block = (allocation *) memory - 1;
+	/* NOLINTNEXTLINE(*Malloc*): a freed block is off the list. */
 	block->previous->next = block->next;
 	block->next->previous = block->previous;
 	held_bytes -= block->bytes;

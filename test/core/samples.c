@@ -30,6 +30,7 @@ fill(double *values, uint32_t length)
 			earlier,
 			earlier + drift,
 			fibonacci_letter(i),
+			/* NOLINTNEXTLINE(*DivideZero*): the period is at least 1. */
 			(double) (i % period) + drift * floor((double) i / period),
 			test_random(period) == 0 ? test_random(alphabet) : before,
 			test_random(40) == 0 ? earlier + 1 : earlier,
