@@ -72,12 +72,14 @@ search_index(Relation table, Relation index, void *arg)
 	Snapshot snapshot = GetActiveSnapshot();
 	IndexFetchTableData *fetch;
 	TupleTableSlot *slot;
+	BlockNumber blocks;
 
 	check_old_enough(index);
 	PredicateLockRelation(index, snapshot);
 	pgstat_count_index_scan(index);
 	view_run(index, gather_matches, call);
 
+	blocks = RelationGetNumberOfBlocks(table);
 	fetch = table_index_fetch_begin(table);
 	slot = table_slot_create(table, NULL);
 	for (size_t row = 0, first = 0; row < call->row_count; first = call->rows[row++].end)
@@ -85,8 +87,11 @@ search_index(Relation table, Relation index, void *arg)
 		ItemPointerData tid = row_tid_of(index, call->rows[row].id);
 		bool call_again = false;
 
-		/* This follows a HOT chain, and leaves the visible version's own TID in the slot. */
 		CHECK_FOR_INTERRUPTS();
+		if (ItemPointerGetBlockNumber(&tid) >= blocks)
+			page_fail(index, META_BLOCK, "a row's TID is past the end of the table");
+
+		/* This follows a HOT chain, and leaves the visible version's own TID in the slot. */
 		if (!table_index_fetch_tuple(fetch, &tid, snapshot, slot, &call_again, NULL))
 			continue;
 		for (size_t i = first; i < call->rows[row].end; i++)

@@ -70,7 +70,6 @@ END $$;
 CREATE FUNCTION random_damage() RETURNS int[] LANGUAGE sql AS $$
 	SELECT ARRAY[floor(random() * 1000), floor(random() ^ 6 * 8064), pick('{1,2,128,255}'::int[] || floor(random() * 256)::int)]::int[] $$;
 
--- A TID that points past the table gives the server's own data_corrupted.
 CREATE FUNCTION fuzz_pages(index regclass, cases int) RETURNS int LANGUAGE plpgsql AS $$
 DECLARE
 	patterns oppattern[] := ARRAY(SELECT brute.probe(seed) FROM generate_series(1, 20) AS seed);
@@ -84,7 +83,7 @@ BEGIN
 			PERFORM count(*) FROM op_search(index, pick(patterns));
 			PERFORM op_index_info(index), op_index_check(index);
 			accepted := accepted + 1;
-		EXCEPTION WHEN index_corrupted OR data_corrupted OR feature_not_supported THEN
+		EXCEPTION WHEN index_corrupted OR feature_not_supported THEN
 			NULL;
 		WHEN OTHERS THEN
 			RAISE '% on damage %', SQLERRM, damage;

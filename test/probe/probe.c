@@ -1,9 +1,13 @@
-/* Lets tests do what SQL cannot: time the waits for a cancel, receive any bytes, and damage pages.
+/* Lets tests do what SQL cannot: time the waits for a cancel, pause, send any bytes, damage pages.
  */
 #include "postgres.h"
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include "access/genam.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/timeout.h"
 #include "utils/timestamp.h"
@@ -48,6 +52,30 @@ probe_longest_wait(PG_FUNCTION_ARGS)
 {
 	disable_timeout(timer, false);
 	PG_RETURN_FLOAT8((double) longest_wait / USECS_PER_SEC);
+}
+
+static char pause_folder[MAXPGPATH];
+
+/* The timer's own handler holds off interrupts once; a buffer lock would do so again. */
+static void
+pause_if_unlocked(void)
+{
+	if (pause_folder[0] == '\0' || InterruptHoldoffCount > 1 || mkdir(pause_folder, S_IRWXU) != 0)
+		return;
+	while (access(pause_folder, F_OK) == 0)
+		pg_usleep(1000);
+	pause_folder[0] = '\0';
+}
+
+/* Soon, at a moment with no buffer lock held, makes a folder and sleeps until it is removed. */
+OPST_FUNCTION(probe_pause);
+Datum
+probe_pause(PG_FUNCTION_ARGS)
+{
+	text_to_cstring_buffer(PG_GETARG_TEXT_PP(0), pause_folder, sizeof(pause_folder));
+	enable_timeout_every(RegisterTimeout(USER_TIMEOUT, pause_if_unlocked),
+	                     TimestampTzPlusMilliseconds(GetCurrentTimestamp(), 4 * TICK_MILLISECONDS), TICK_MILLISECONDS);
+	PG_RETURN_VOID();
 }
 
 OPST_FUNCTION(probe_receive);

@@ -58,14 +58,14 @@ for my $bad ('02000000000000', '0102000000000000', '01000000000100', '0100ffffff
 $source->safe_psql('postgres', 'CREATE PUBLICATION everything FOR ALL TABLES');
 for my $form (qw(text binary))
 {
-	$target->safe_psql("logical_$form", "$schema CREATE SUBSCRIPTION $form CONNECTION '" . $source->connstr('postgres') =~ s/'//gr
+	$target->safe_psql("logical_$form", "$schema CREATE SUBSCRIPTION as_$form CONNECTION '" . $source->connstr('postgres') =~ s/'//gr
 		  . "' PUBLICATION everything WITH (binary = " . ($form eq 'binary' ? 'on' : 'off') . ')');
 	$target->poll_query_until("logical_$form", "SELECT bool_and(srsubstate = 'r') FROM pg_subscription_rel");
 }
 $source->safe_psql('postgres', "\\set base 100\n$rows UPDATE t SET s = op_slice(s, 5, NULL) WHERE id % 3 = 0; DELETE FROM t WHERE id = 7");
 for my $form (qw(text binary))
 {
-	$source->wait_for_catchup($form);
+	$source->wait_for_catchup("as_$form");
 	is($target->safe_psql("logical_$form", $state), $source->safe_psql('postgres', $state), "logical replication, $form");
 }
 

@@ -16,7 +16,7 @@ my %files = map { $_ => $node->data_dir . '/' . $node->safe_psql('postgres', "SE
 $node->stop;
 my %sound = map { $_ => slurp_file($files{$_}) } keys %files;
 
-# Each is (block, offset, bytes to XOR in), where a negative block counts from the end.
+# Each is (block, offset, bytes to XOR in), where a negative block counts from the end and no bytes means to zero the page.
 my %damages = (
 	'the magic number' => [ 0, 24, "\1" ],
 	'the metapage' => [ 0, 60, "\1" ],
@@ -34,7 +34,8 @@ for my $what (sort keys %damages)
 	{
 		my $bytes = $sound{$kind};
 		my $at = $block * 8192 + $offset;
-		$flip ? substr($bytes, $at, length $flip) ^= $flip : substr($bytes, $at, 8192) = "\0" x 8192;
+		my $mask = $flip // substr($bytes, $at, 8192);
+		substr($bytes, $at, length $mask) ^= $mask;
 		open my $file, '>:raw', $files{$kind} or die "cannot write $files{$kind}: $!";
 		print $file $bytes;
 		close $file;

@@ -24,6 +24,8 @@ ok($writers->finish, 'the primary took its writes') or diag($output);
 $primary->wait_for_catchup($standby);
 indexes_agree($standby, 'after writes, on the standby');
 
+reader_survives_recycling($primary, $standby);
+
 my (undef, undef, $error) = $standby->psql('postgres', "SELECT op_search('unlogged_idx', '{1}')");
 like($error, qr/unlogged, and the server is in recovery/, 'an unlogged index is refused in recovery');
 unlike(slurp_file($standby->logfile), qr/inconsistent page/, 'replayed pages equal the originals');

@@ -15,8 +15,14 @@ for my $block (sql_blocks('docs/recipes/sharding.md'))
 	check_example($_, 'postgres', $block, 'the recipe on ' . $_->name) for $block->{sql} =~ /^-- On each shard/ ? @shards : $coordinator;
 }
 
-$coordinator->safe_psql('postgres', 'CREATE TABLE one_server AS TABLE days');
-$_->safe_psql('postgres', 'ANALYZE; SELECT pg_stat_reset()') for @shards;
+is( $coordinator->safe_psql('postgres', "SELECT brute.differences('TABLE global_patterns',
+		'SELECT pattern, support FROM op_frequent_across((SELECT array_agg(s) FROM days), 200)')"),
+	'', 'the global supports are exact');
+
+# Enough rows that an index is worth using.
+$coordinator->safe_psql('postgres', 'INSERT INTO days SELECT sensor, day + 7 * i, op_slice(s, 100 + i, NULL) FROM days, generate_series(1, 60) AS i;
+	CREATE TABLE one_server AS TABLE days');
+$_->safe_psql('postgres', 'VACUUM ANALYZE; SELECT pg_stat_reset()') for @shards;
 my $rare = $coordinator->safe_psql('postgres', "SELECT op_shape(op_slice(s, 100, 113)) FROM one_server WHERE sensor = 'roof' ORDER BY day LIMIT 1");
 my @queries = (
 	[ "SELECT sensor, day FROM %s WHERE s @> '$rare'", qr/Remote SQL: .* WHERE .*OPERATOR\(public.@>\)/ ],
@@ -33,8 +39,5 @@ for (@queries)
 }
 ok($_->poll_query_until('postgres', "SELECT idx_scan > 0 FROM pg_stat_user_indexes WHERE indexrelname = 'days_s_idx'"), $_->name . ' used its index')
   for @shards;
-is( $coordinator->safe_psql('postgres', "SELECT brute.differences('TABLE global_patterns',
-		'SELECT pattern, support FROM op_frequent_across((SELECT array_agg(s) FROM one_server), 200)')"),
-	'', 'the global supports are exact');
 
 done_testing();

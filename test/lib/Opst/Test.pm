@@ -10,7 +10,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 our @EXPORT = qw(%INDEX_KINDS start_server create_indexed_table start_in_background
-  workload run_workload indexes_agree sql_blocks check_example real_data);
+  workload run_workload indexes_agree reader_survives_recycling sql_blocks check_example real_data);
 
 our %INDEX_KINDS = (
 	tree => 'USING opst (s)',
@@ -57,6 +57,36 @@ sub start_in_background
 	my ($node, $sql, $output) = @_;
 	return IPC::Run::start([ 'psql', '-XAtq', '-d', $node->connstr('postgres'), map { ('-c', $_) } ref $sql ? @$sql : $sql ],
 		'>&', $output // \my $ignored);
+}
+
+# Pauses a reader in the middle of an index, recycles its pages, and lets it go on. A pause can fall
+# after its last read, so there are a few tries.
+sub reader_survives_recycling
+{
+	my ($primary, $reading) = @_;
+	my $paused = $primary->basedir . '/paused';
+	my $fill = 'INSERT INTO recycled SELECT s FROM samples, generate_series(1, 5)';
+	my $catch_up = sub { $primary->wait_for_catchup($reading) if $reading != $primary };
+	my $messages = '';
+
+	$primary->safe_psql('postgres', "\\i test/probe/probe.sql\nCREATE TABLE recycled (s opseries) WITH (autovacuum_enabled = off);
+		CREATE INDEX recycled_idx ON recycled $INDEX_KINDS{cartesian}");
+	for (my $try = 0; $try < 5 && $messages !~ /starts again|ERROR/; $try++)
+	{
+		# One large segment and a small one, which the next vacuum merges.
+		$primary->safe_psql('postgres', "TRUNCATE recycled; $fill; REINDEX TABLE recycled; INSERT INTO recycled VALUES ('{1}')");
+		$catch_up->();
+		my $reader = start_in_background($reading,
+			[ 'SET client_min_messages = debug1', "SELECT probe_pause('$paused'); SELECT op_index_check('recycled_idx') FROM generate_series(1, 20)" ],
+			\$messages);
+		for (1 .. 100 * $PostgreSQL::Test::Utils::timeout_default) { -d $paused ? last : select undef, undef, undef, 0.01 }
+		$primary->safe_psql('postgres', "SET maintenance_work_mem = '64MB'; VACUUM recycled; $fill; VACUUM recycled");
+		$catch_up->();
+		rmdir $paused or die "the reader never paused: $messages";
+		$reader->finish;
+	}
+	like($messages, qr/starts again/, 'a reader on ' . $reading->name . ' met recycled pages');
+	unlike($messages, qr/ERROR/, 'and finished all the same');
 }
 
 # pgbench scripts for the table t, with their weights. A wrong answer raises an error.
