@@ -34,7 +34,7 @@ my %targets = (
 	'text input' => [ 30000, sub { seeded('fuzz_input(false, 30000)') } ],
 	'binary receive' => [ 30000, sub { seeded('fuzz_input(true, 30000)') } ],
 	'index pages' => [ 1500, sub { List::Util::sum(map { fuzz_index($_) } sort keys %INDEX_KINDS) } ]);
-for my $name (sort keys %targets)
+for my $name (grep { index($_, $ENV{OPST_FUZZ_ONLY} // '') >= 0 } sort keys %targets)
 {
 	my ($cases, $round) = @{ $targets{$name} };
 	my ($deadline, $rounds, $accepted) = (time + ($ENV{OPST_FUZZ_SECONDS} // 0), 0, 0);
