@@ -22,6 +22,7 @@ KINDS = {
     "sawtooth": "i % 100",
     "fibonacci": "floor((i + 1) * 1.618033988749895::float8) "
                  "- floor(i * 1.618033988749895::float8)",
+    "long_teeth": "i % (points / 8) * 2 + i / (points / 8) * 101",
     "drifting": "(i % 997) * (i % 997) % 1009 + 3 * (i / 997)",
 }
 
@@ -38,7 +39,8 @@ def generated(bench: Bench, kind: str, points: int) -> str:
     """A table of one row, whose column s is the series."""
     return create(bench, f"{kind}_{points}", f"""
         SELECT opseries_agg(v::float8) AS s
-        FROM (SELECT {KINDS[kind]} AS v FROM generate_series(1, {points}) AS i) AS points""")
+        FROM (SELECT {KINDS[kind]} AS v
+              FROM CAST({points} AS int) AS points, generate_series(1, {points}) AS i) AS made""")
 
 
 def ecg_plain(bench: Bench) -> str:

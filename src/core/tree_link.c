@@ -198,6 +198,8 @@ insert_suffix(linker *state, uint32_t root, uint32_t start)
 			state->nodes[at] = (link_node){depth, witness, NONE, *slot, NONE};
 			*slot = at;
 			slot = NULL;
+			if (state->head != NONE && state->nodes[state->head].depth == depth + 1)
+				state->nodes[state->head].link = at;
 		}
 		else if (slot == NULL)
 			slot = alike ? &node->first : find_known_child(state, node, start);

@@ -230,7 +230,9 @@ points_parse(point_list *list, const char *text, const char *type)
 	if (GetDatabaseEncoding() == PG_UTF8 && strncmp(text, "\xEF\xBB\xBF", 3) == 0)
 		state.at += 3;
 	skip_space(&state);
-	if (*state.at != '\0' && strchr("{[(", *state.at) != NULL)
+	if (*state.at == '\0')
+		fail(&state, "text is blank", "Write '{}' for a series with no points.");
+	if (strchr("{[(", *state.at) != NULL)
 	{
 		state.close = *state.at == '{' ? '}' : *state.at == '[' ? ']' : ')';
 		state.at++;

@@ -7,7 +7,7 @@ use Test::More;
 
 my $node = start_server('main', settings => 'maintenance_work_mem = 4MB');
 create_indexed_table($node, 600);
-run_workload('writes, rollbacks, vacuums and checks at once', $node, '-c 4 -t 120');
+run_workload('writes, rollbacks, vacuums and checks at once', $node, '-c 4 -t 200');
 indexes_agree($node, 'after the mix');
 
 my $writers = IPC::Run::start(workload($node, '-c 2 -t 250', qw(insert update delete)), '>&', \my $output);

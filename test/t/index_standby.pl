@@ -13,8 +13,7 @@ $standby->init_from_backup($primary, 'base', has_streaming => 1);
 $standby->start;
 
 create_indexed_table($primary, 600);
-$primary->safe_psql('postgres', 'CREATE UNLOGGED TABLE unlogged AS TABLE t; CREATE INDEX unlogged_idx ON unlogged USING opst (s);
-	ALTER TABLE t SET (vacuum_truncate = off)');
+$primary->safe_psql('postgres', 'CREATE UNLOGGED TABLE unlogged AS TABLE t; CREATE INDEX unlogged_idx ON unlogged USING opst (s)');
 $primary->wait_for_catchup($standby);
 indexes_agree($standby, 'built, on the standby');
 

@@ -97,7 +97,7 @@ my %SCRIPTS = (
 	update => [ 3, 'UPDATE t SET s = op_slice(s, 2, NULL) WHERE id IN (SELECT id FROM t WHERE id % 200 = :seed FOR UPDATE SKIP LOCKED);' ],
 	hot => [ 2, 'UPDATE t SET note = :seed WHERE id IN (SELECT id FROM t WHERE id % 200 = :seed FOR UPDATE SKIP LOCKED);' ],
 	delete => [ 3, 'DELETE FROM t WHERE id IN (SELECT id FROM t WHERE id % 5 = :seed % 5 OR op_length(s) > 150 FOR UPDATE SKIP LOCKED);' ],
-	vacuum => [ 1, 'VACUUM t;' ],
+	vacuum => [ 1, 'VACUUM (SKIP_LOCKED, TRUNCATE off) t;' ],
 	check => [ 3, join "\n", map { "SELECT brute.check_index('$_', brute.probe(:seed));" } sort keys %INDEX_KINDS ]);
 
 # The pgbench command for the named scripts, or all of them.
