@@ -55,10 +55,12 @@ pattern_of_ranks(const uint32 *ranks, uint32 length, uint32 highest)
 Datum
 pattern_of_numbers(const uint32 *numbers, uint32 length)
 {
-	uint32 *ranks = HOST_NEW(uint32, length);
+	uint32 few[64]; /* mining makes millions of short patterns */
+	uint32 *ranks = length <= lengthof(few) ? few : HOST_NEW(uint32, length);
 	Datum pattern = pattern_of_ranks(ranks, length, sort_rank_numbers(numbers, length, ranks));
 
-	pfree(ranks);
+	if (ranks != few)
+		pfree(ranks);
 	return pattern;
 }
 

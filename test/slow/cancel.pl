@@ -18,7 +18,7 @@ for my $value ($ENV{OPST_VALUES} // ('random()', 'i % 1000 + i / 1000'))
 	{
 		my ($begin, $end) = $call =~ /^CREATE/ ? ('BEGIN;', 'ROLLBACK;') : ('', '');
 		my ($longest) = $node->safe_psql('postgres', "$begin SELECT probe_watch(); $call; SELECT 'longest', probe_longest_wait(); $end") =~ /longest\|(\S+)/;
-		cmp_ok($longest, '<', 1, "$value: $call");
+		cmp_ok($longest, '<', 1, "$longest s at most, $value: $call");
 	}
 }
 
