@@ -14,22 +14,25 @@ $node->safe_psql('postgres', 'INSERT INTO indexed SELECT s FROM input');
 # Sends `count` attempts, and returns how many failed and the memory held before and after.
 sub attempt
 {
-	my ($sql, $count) = @_;
+	my ($attempt, $count) = @_;
 	my $memory = "RESET statement_timeout; SELECT 'held', sum(total_bytes) FROM pg_backend_memory_contexts;\n";
-	my $attempt = "BEGIN \\; SET LOCAL statement_timeout = 1; $sql; ROLLBACK;\n";
 	my (undef, $output, $errors) = $node->psql('postgres', $attempt x 50 . $memory . $attempt x $count . $memory, on_error_stop => 0);
 	return (scalar(() = $errors =~ /ERROR/g), $output =~ /^held\|(\d+)/mg);
 }
 
-# A call that beats the timeout goes on into a division by zero, so every attempt fails.
-my $rounds = 1000;
-for my $call (function_calls(), index_operations(), "SELECT '{1@never}'::opseries")
+sub stays_level
 {
-	my ($failures, $before, $after) = attempt("$call \\; SELECT 1 / 0", $rounds);
-	ok($failures >= $rounds && $after - $before <= 16 * $rounds, $call) or diag("$failures failures; $before then $after bytes");
+	my ($attempt, $what) = @_;
+	my ($failures, $before, $after) = attempt("$attempt\n", 1000);
+	ok($failures >= 1000 && $after - $before <= 16000, $what) or diag("$failures failures; $before then $after bytes");
 }
 
-my ($failures, $before, $after) = attempt("SET LOCAL statement_timeout = 0; SET LOCAL opst.memory_limit = 64; SELECT op_closed(s, 2) FROM input", 1000);
-ok($failures >= 1000 && $after - $before <= 16000, 'refusals at the memory limit');
+# A call that beats the timeout goes on into a division by zero, so every attempt fails.
+stays_level("BEGIN \\; SET LOCAL statement_timeout = 2; $_ \\; SELECT 1 / 0; ROLLBACK;", $_)
+  for function_calls(), index_operations(), "SELECT '{1\@never}'::opseries";
+
+# A vacuum is refused while it holds the writer's lock, as it flushes these rows.
+$node->safe_psql('postgres', 'TRUNCATE indexed; INSERT INTO indexed SELECT s FROM input');
+stays_level("SET opst.memory_limit = 64; $_;", "$_, past the memory limit") for 'SELECT op_closed(s, 2) FROM input', 'VACUUM (PARALLEL 0) indexed';
 
 done_testing();
