@@ -27,9 +27,11 @@ sub create_inputs
 		  . join '', map { "CREATE INDEX $_ ON indexed $INDEX_KINDS{$_};" } keys %INDEX_KINDS);
 }
 
+# A large value stays out of FROM, where the server itself would spend seconds storing it.
 sub function_calls
 {
-	return map { "SELECT count(*) FROM input, $_ AS result" } (
+	my $returns_rows = qr/^(LATERAL|op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution))/;
+	return map { /$returns_rows/ ? "SELECT count(*) FROM input, $_ AS result" : "SELECT $_ IS NULL FROM input" } (
 		'CAST(words AS opseries)', 'CAST(words AS oppattern)', 'opseries_out(s)', 'opseries_out(timed)', 'oppattern_out(p)',
 		'opseries_send(s)', 'oppattern_send(p)', 'opseries(vals)', 'oppattern(vals)', 'opseries(times, vals)',
 		'opseries_to_array(s)', 'oppattern_to_array(p)', 'opseries_from_pattern(p)', 'opseries_cmp(timed, timed)',
