@@ -26,7 +26,7 @@ code_run_from_values(code_run *run, double *values, uint32_t count, uint8_t *gap
 
 	*run = (code_run){.codes = codes, .count = count, .width = 8};
 	memset(gaps, 0, count / 8 + 1);
-	for (uint32_t i = 0; i < count; i++)
+	for (uint32_t i = 0; i < count; host_tick(i++))
 	{
 		if (isnan(values[i]))
 		{

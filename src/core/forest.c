@@ -166,7 +166,7 @@ match_down_paths(const forest *trees, uint32_t *path, const match_pattern *patte
 	uint32_t count = 0;
 	uint64_t steps = 0;
 
-	for (uint32_t k = 1; k < pattern->length; k++)
+	for (uint32_t k = 1; k < pattern->length; host_tick(k++))
 	{
 		uint32_t border = pattern->borders[k];
 

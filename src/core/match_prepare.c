@@ -15,7 +15,7 @@ sorted_positions(const uint32_t *ranks, uint32_t length)
 	uint64_t *keys = HOST_NEW(uint64_t, length);
 	uint32_t *positions = HOST_NEW(uint32_t, length);
 
-	for (uint32_t i = 0; i < length; i++)
+	for (uint32_t i = 0; i < length; host_tick(i++))
 	{
 		keys[i] = (uint64_t) ranks[i] << 32 | i;
 		positions[i] = i;
@@ -76,7 +76,7 @@ static void
 trend_steps(match_step *steps, const uint32_t *ranks, uint32_t length)
 {
 	steps[0] = (match_step){MATCH_NONE, MATCH_NONE, SCAN_LESS};
-	for (uint32_t k = 1; k < length; k++)
+	for (uint32_t k = 1; k < length; host_tick(k++))
 		if (ranks[k] < ranks[k - 1])
 			steps[k] = (match_step){MATCH_NONE, k - 1, SCAN_LESS};
 		else

@@ -218,7 +218,7 @@ count_repeats(miner *state, const suffix_tree *tree, uint32_t length)
 		}
 		host_check_interrupts();
 	}
-	for (uint32_t i = 0; i < state->list.count; i++)
+	for (uint32_t i = 0; i < state->list.count; host_tick(i++))
 		if (state->list.nodes[i].parent != NODE_NONE)
 			state->repeats[state->list.nodes[i].parent] += state->repeats[i];
 	host_free(path.numbers);

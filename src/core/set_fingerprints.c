@@ -16,7 +16,7 @@ busiest_offset(const set_input *input, uint32_t points)
 {
 	uint32_t best = 0, most = 0, turns = 0;
 
-	for (uint32_t end = 2; end < input->length; end++)
+	for (uint32_t end = 2; end < input->length; host_tick(end++))
 	{
 		const uint32_t *at = input->ranks + end;
 

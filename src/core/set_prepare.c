@@ -16,7 +16,7 @@ hash_steps(const match_pattern *pattern)
 {
 	uint64_t hash = pattern->length;
 
-	for (uint32_t k = 0; k < pattern->length; k++)
+	for (uint32_t k = 0; k < pattern->length; host_tick(k++))
 	{
 		const match_step *step = &pattern->steps[k];
 

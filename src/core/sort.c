@@ -169,7 +169,7 @@ sort_tagged(uint64_t *keys, uint32_t *tags, size_t count)
 void
 sort_by_tag(uint64_t *keys, uint32_t *tags, size_t count)
 {
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0; i < count; host_tick(i++))
 		keys[i] = tags[i];
 	sort_tagged(keys, tags, count);
 }

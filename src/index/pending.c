@@ -37,7 +37,7 @@ write_at_tail(Relation index, index_meta *meta, const char *bytes, size_t size)
 		Buffer buffer;
 
 		taken = Min(size - done, PAGE_BYTES - offset);
-		if (*block == P_NEW || (*block == 0 && offset > 0))
+		if (*block >= RelationGetNumberOfBlocks(index) || (*block == 0 && offset > 0))
 			page_fail(index, META_BLOCK, "a pending page is missing");
 		if (offset > 0)
 		{

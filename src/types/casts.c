@@ -96,7 +96,7 @@ oppattern_to_array(PG_FUNCTION_ARGS)
 	uint32 *ranks = pattern_read(PG_GETARG_DATUM(0), &length);
 	Datum *elements = HOST_NEW(Datum, length);
 
-	for (uint32 i = 0; i < length; i++)
+	for (uint32 i = 0; i < length; host_tick(i++))
 		elements[i] = Int32GetDatum(ranks[i]);
 	PG_RETURN_ARRAYTYPE_P(
 		construct_array(elements, (int) length, INT4OID, sizeof(int32), true, TYPALIGN_INT));

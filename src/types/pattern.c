@@ -25,7 +25,7 @@ pattern_read(Datum pattern, uint32 *length)
 		host_fail_damaged("a pattern has the wrong size");
 	*length = (size - HEADER_BYTES) / width;
 	ranks = HOST_NEW(uint32, *length);
-	for (uint32 i = 0; i < *length; i++)
+	for (uint32 i = 0; i < *length; host_tick(i++))
 	{
 		ranks[i] = (uint32) code_at(bytes + HEADER_BYTES, width, i);
 		if (ranks[i] < 1 || ranks[i] > *length)
@@ -47,7 +47,7 @@ pattern_of_ranks(const uint32 *ranks, uint32 length, uint32 highest)
 	SET_VARSIZE(pattern, size);
 	bytes[0] = PATTERN_VERSION;
 	bytes[1] = width;
-	for (uint32 i = 0; i < length; i++)
+	for (uint32 i = 0; i < length; host_tick(i++))
 		code_set(bytes + HEADER_BYTES, width, i, ranks[i]);
 	return PointerGetDatum(pattern);
 }
@@ -100,7 +100,7 @@ pattern_values(Datum pattern, uint32 *length)
 	uint32 *ranks = pattern_read(pattern, length);
 	double *values = HOST_NEW(double, *length);
 
-	for (uint32 i = 0; i < *length; i++)
+	for (uint32 i = 0; i < *length; host_tick(i++))
 		values[i] = ranks[i];
 	pfree(ranks);
 	return values;

@@ -48,7 +48,7 @@ stable_order(const TimestampTz *times, uint32 length)
 	uint64 *keys = HOST_NEW(uint64, length);
 	uint32 *order = HOST_NEW(uint32, length);
 
-	for (uint32 i = 0; i < length; i++)
+	for (uint32 i = 0; i < length; host_tick(i++))
 	{
 		keys[i] = sort_key_of(times[i]);
 		order[i] = i;

@@ -30,6 +30,17 @@ sub fuzz_index
 	return $accepted;
 }
 
+# What the fuzzer has found, each as (block, offset, what meets the damage).
+my %findings = (
+	'a TID past the end of the table' => [ 1, 19, "SELECT op_search('tree', '{1}')" ],
+	'a pending page past the end of the index' => [ 0, 65, "INSERT INTO t (s) VALUES ('{1}')" ]);
+for my $what (sort keys %findings)
+{
+	my ($block, $offset, $statement) = @{ $findings{$what} };
+	like($node->safe_psql('postgres', "SELECT probe_flip('tree', $block, $offset, 64); SELECT brute.error(\$\$$statement\$\$); REINDEX TABLE t"),
+		qr/^XX002/m, $what);
+}
+
 my %targets = (
 	'text input' => [ 30000, sub { seeded('fuzz_input(false, 30000)') } ],
 	'binary receive' => [ 30000, sub { seeded('fuzz_input(true, 30000)') } ],

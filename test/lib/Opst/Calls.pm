@@ -30,13 +30,13 @@ sub create_inputs
 # A large value stays out of FROM, where the server itself would spend seconds storing it.
 sub function_calls
 {
-	my $returns_rows = qr/^(LATERAL|op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution))/;
+	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution)/;
 	return map { /$returns_rows/ ? "SELECT count(*) FROM input, $_ AS result" : "SELECT $_ IS NULL FROM input" } (
 		'CAST(words AS opseries)', 'CAST(words AS oppattern)', 'opseries_out(s)', 'opseries_out(timed)', 'oppattern_out(p)',
 		'opseries_send(s)', 'oppattern_send(p)', 'opseries(vals)', 'oppattern(vals)', 'opseries(times, vals)',
 		'opseries_to_array(s)', 'oppattern_to_array(p)', 'opseries_from_pattern(p)', 'opseries_cmp(timed, timed)',
 		'opseries_hash(s)', 'oppattern_cmp(p, p)', 'op_concat(op_slice(s, 2, NULL), \'{1}\')', 'op_points(s)', 'op_between(timed, NULL, NULL)', 'op_shape(s)',
-		'LATERAL (SELECT opseries_agg(to_timestamp(-i), i), op_shape_agg(i) FROM (SELECT generate_series(1, op_length(timed)) AS i) AS x)',
+		'(SELECT op_length(opseries_agg(to_timestamp(-i), i)) + oppattern_hash(op_shape_agg(i)) / 2 FROM (SELECT generate_series(1, op_length(timed)) AS i) AS x)',
 		"op_match(s, '{1}')", 'op_count(s, p)', "op_count(s, p, 'cartesian')", "op_count(s, p, 'trend')", 'op_contains(s, p)',
 		"op_match_any(s, ARRAY['{1}', p])", "op_counts(s, ARRAY(SELECT op_shape(op_slice(s, i, i + 9 + i % 50)) FROM generate_series(1, 500) AS i))",
 		"op_match_tree(parents, vals, ARRAY['{1,2,3,4,5,6,7,8,9}', p])", 'op_maximal(s, 10)', 'op_closed(s, 2)', 'op_frequent(s, 2, 1, 12)',
