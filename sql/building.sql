@@ -6,7 +6,8 @@ CREATE TEMP TABLE points (sensor int, ts timestamptz, value float8);
 INSERT INTO points VALUES (1, '2024-01-03', 3), (1, '2024-01-01', 1), (1, '2024-01-02', NULL),
 	(2, '2024-01-02', 9), (2, '2024-01-01', 7), (2, '2024-01-02', 8), (3, '2024-01-01', 1), (3, '2024-01-01', 0);
 
-SELECT opseries_agg(value), opseries_agg(value ORDER BY ts) FROM points WHERE sensor = 1;
+SELECT opseries_agg(value) FROM points WHERE sensor = 1
+UNION ALL SELECT opseries_agg(value ORDER BY ts) FROM points WHERE sensor = 1;
 SELECT opseries_agg(value) IS NULL FROM points WHERE false;
 SELECT opseries_agg(1), opseries_agg(1::bigint), opseries_agg(0.5), opseries_agg(0.5::real);
 

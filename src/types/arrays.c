@@ -1,4 +1,4 @@
-/* Reads one-dimensional SQL arrays. */
+/* Reads and makes one-dimensional SQL arrays. */
 #include "postgres.h"
 
 #include <math.h>
@@ -22,6 +22,25 @@ arrays_begin(array_cursor *cursor, ArrayType *array)
 	array_iter_setup(&cursor->iterator, (AnyArrayType *) array);
 	cursor->index = 0;
 	return ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
+}
+
+/* construct_md_array cannot be cancelled, and would take a second over the longest series. */
+ArrayType *
+arrays_create(Oid type, size_t element_bytes, uint32 length, uint32 present)
+{
+	size_t header = present < length ? ARR_OVERHEAD_WITHNULLS(1, length) : ARR_OVERHEAD_NONULLS(1);
+	ArrayType *array;
+
+	if (length == 0)
+		return construct_empty_array(type);
+	array = host_alloc_zero(header + present * element_bytes);
+	SET_VARSIZE(array, header + present * element_bytes);
+	array->ndim = 1;
+	array->dataoffset = present < length ? (int32) header : 0;
+	array->elemtype = type;
+	ARR_DIMS(array)[0] = (int) length;
+	ARR_LBOUND(array)[0] = 1;
+	return array;
 }
 
 void

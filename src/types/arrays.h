@@ -1,4 +1,4 @@
-/* Reads SQL arrays into plain ones. */
+/* Reads and makes one-dimensional SQL arrays. */
 #ifndef OPST_ARRAYS_H
 #define OPST_ARRAYS_H
 
@@ -9,6 +9,9 @@
 
 /* The elements of an array of any supported number type, with NaN for NULL. */
 extern double *arrays_read_values(ArrayType *array, int *length);
+
+/* A zeroed array with room for `present` elements, and a bitmap of NULLs if that is not all. */
+extern ArrayType *arrays_create(Oid type, size_t element_bytes, uint32 length, uint32 present);
 
 /* Refuses two arrays, named as the user knows them, whose lengths differ. */
 extern void arrays_check_same_length(const char *name, int length, const char *other_name,

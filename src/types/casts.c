@@ -67,25 +67,25 @@ Datum
 opseries_to_array(PG_FUNCTION_ARGS)
 {
 	store_reader series;
-	int length, first = 1;
+	uint32 present = 0;
+	ArrayType *array;
 	double *values;
-	Datum *elements;
-	bool *nulls;
 
 	series_open(&series, PG_GETARG_DATUM(0));
-	length = (int) series.length;
 	values = store_all_values(&series);
-	elements = HOST_NEW(Datum, length);
-	nulls = HOST_NEW(bool, length);
-	for (int i = 0; i < length; i++)
+	for (uint32 i = 0; i < series.length; i++)
+		present += !isnan(values[i]);
+	array = arrays_create(FLOAT8OID, sizeof(float8), series.length, present);
+	for (uint32 i = 0, k = 0; i < series.length; host_tick(i++))
 	{
-		elements[i] = Float8GetDatum(values[i]);
-		nulls[i] = isnan(values[i]);
-		host_tick(i);
+		if (isnan(values[i]))
+			continue;
+		((float8 *) ARR_DATA_PTR(array))[k++] = values[i];
+		if (ARR_HASNULL(array))
+			ARR_NULLBITMAP(array)[i / 8] |= 1 << i % 8;
 	}
 	pfree(values);
-	PG_RETURN_ARRAYTYPE_P(construct_md_array(elements, nulls, 1, &length, &first, FLOAT8OID,
-	                                         sizeof(float8), FLOAT8PASSBYVAL, TYPALIGN_DOUBLE));
+	PG_RETURN_ARRAYTYPE_P(array);
 }
 
 OPST_FUNCTION(oppattern_to_array);
@@ -94,10 +94,8 @@ oppattern_to_array(PG_FUNCTION_ARGS)
 {
 	uint32 length;
 	uint32 *ranks = pattern_read(PG_GETARG_DATUM(0), &length);
-	Datum *elements = HOST_NEW(Datum, length);
+	ArrayType *array = arrays_create(INT4OID, sizeof(int32), length, length);
 
-	for (uint32 i = 0; i < length; host_tick(i++))
-		elements[i] = Int32GetDatum(ranks[i]);
-	PG_RETURN_ARRAYTYPE_P(
-		construct_array(elements, (int) length, INT4OID, sizeof(int32), true, TYPALIGN_INT));
+	memcpy(ARR_DATA_PTR(array), ranks, length * sizeof(int32));
+	PG_RETURN_ARRAYTYPE_P(array);
 }

@@ -10,11 +10,14 @@ use Opst::Calls;
 my $node = start_server('main', settings => "shared_buffers = 2GB\nopst.memory_limit = 8GB\nmax_wal_size = 10GB\nopst.max_rows = 0");
 $node->safe_psql('postgres', '\i test/probe/probe.sql');
 
+my @calls = (function_calls(), index_operations(), 'DELETE FROM indexed WHERE op_length(s) = 1000 AND random() < 0.5', 'VACUUM indexed');
+my $wanted = $ENV{OPST_CALLS} // '.';
+
 # Rather than cancelling at a few moments, the probe times every stretch between two looks.
 for my $value ($ENV{OPST_VALUES} // ('random()', 'i % 1000 + i / 1000'))
 {
 	create_inputs($node, 2**25, $value);
-	for my $call (function_calls(), index_operations(), 'DELETE FROM indexed WHERE op_length(s) = 1000 AND random() < 0.5', 'VACUUM indexed')
+	for my $call (grep { /$wanted/ } @calls)
 	{
 		my ($begin, $end) = $call =~ /^CREATE/ ? ('BEGIN;', 'ROLLBACK;') : ('', '');
 		my ($longest) = $node->safe_psql('postgres', "$begin SELECT probe_watch(); $call; SELECT 'longest', probe_longest_wait(); $end") =~ /longest\|(\S+)/;

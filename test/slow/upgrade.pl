@@ -23,7 +23,8 @@ my ($old, $expected);
 my $new = start_server('new', bare => 1, extra => ['--data-checksums']);
 $new->stop;
 chdir $new->basedir or die "cannot enter the test folder: $!";
-command_ok([ 'pg_upgrade', '--no-sync', '-b', $ENV{OPST_OLD_BINDIR}, '-d', $old->data_dir, '-D', $new->data_dir, '-s', $new->host ], 'pg_upgrade');
+command_ok([ 'pg_upgrade', '--no-sync', '-b', $ENV{OPST_OLD_BINDIR}, '-d', $old->data_dir, '-D', $new->data_dir, '-s', $new->host ], 'pg_upgrade')
+  or diag(map { slurp_file($_) =~ /^(pg_restore: error.*)/ms } glob $new->data_dir . '/pg_upgrade_output.d/*/log/*.log');
 $new->start;
 is($new->safe_psql('postgres', $state), $expected, 'the values are equal');
 indexes_agree($new, 'after the upgrade');
