@@ -16,6 +16,9 @@ my ($old, $expected);
 	create_indexed_table($old, 3000);
 	$old->safe_psql('postgres', 'DELETE FROM t WHERE id % 7 = 0; VACUUM t; INSERT INTO t (s) SELECT s FROM samples;
 		INSERT INTO t (s) SELECT brute.sample(2, 30000)');
+
+	# Version 15.20 puts an option on columns, of any type, that an early 18 refuses to restore.
+	$old->safe_psql('postgres', "UPDATE pg_attribute SET attoptions = NULL WHERE attoptions::text ~ 'pg_attver'");
 	$expected = $old->safe_psql('postgres', $state);
 	$old->stop;
 }
