@@ -65,6 +65,9 @@ stage_postgres() {
 	done
 	find "$root" -name 'opst*' -type l -delete
 	export PATH=$root$bindir:$PATH
+	# postgres_fdw must find its own version's libpq, and not the machine's.
+	LD_LIBRARY_PATH=$("$PG_CONFIG" --libdir)${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+	export LD_LIBRARY_PATH
 }
 
 # The same with opst built and installed, below the named folder of $work.
