@@ -74,7 +74,8 @@ probe_pause(PG_FUNCTION_ARGS)
 {
 	text_to_cstring_buffer(PG_GETARG_TEXT_PP(0), pause_folder, sizeof(pause_folder));
 	enable_timeout_every(RegisterTimeout(USER_TIMEOUT, pause_if_unlocked),
-	                     TimestampTzPlusMilliseconds(GetCurrentTimestamp(), 4 * TICK_MILLISECONDS), TICK_MILLISECONDS);
+	                     TimestampTzPlusMilliseconds(GetCurrentTimestamp(), 4 * TICK_MILLISECONDS),
+	                     TICK_MILLISECONDS);
 	PG_RETURN_VOID();
 }
 
