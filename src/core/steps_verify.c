@@ -29,7 +29,7 @@ join_claims(const step_claim *claims, uint32_t *count)
 	uint32_t *lengths = HOST_NEW(uint32_t, *count);
 	step_claim *joined = HOST_NEW(step_claim, *count), *last = NULL;
 
-	for (uint32_t i = 0; i < *count; i++)
+	for (uint32_t i = 0; i < *count; host_tick(i++))
 	{
 		keys[i] = (uint64_t) claims[i].shift << 32 | claims[i].start;
 		lengths[i] = claims[i].length;

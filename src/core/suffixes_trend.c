@@ -117,8 +117,8 @@ sort_by_first_word(trend_sort *state)
 	for (uint32_t from = 0, to = 1; from < state->count; host_tick(from), from = to++)
 	{
 		while (to < state->count && keys[to] == keys[from])
-			to++;
-		for (uint32_t i = from; i < to && to - from > 1; i++)
+			host_tick(to++);
+		for (uint32_t i = from; i < to && to - from > 1; host_tick(i++))
 			keys[i] = (uint64_t) by_position[numbers[i]].steps << 32 | numbers[i];
 		sort_tagged(keys + from, numbers + from, to - from);
 	}
