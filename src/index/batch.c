@@ -10,7 +10,7 @@
 #include "index/batch.h"
 #include "settings.h"
 
-/* A segment takes about a second to build, which bounds how long any writer holds the lock. */
+/* These bound how long a writer holds the lock: under a second for a tree, a few for a heap. */
 #define MAX_TREE_POINTS (1 << 23)
 #define MAX_HEAP_POINTS (1 << 22)
 #define MIN_POINTS (1 << 13)
