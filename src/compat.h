@@ -8,7 +8,12 @@
 
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
+#define COMPAT_FILE_OF(relation) (&(relation)->rd_locator)
+#define COMPAT_DROP_BUFFERS DropRelationBuffers
 #else
+#define COMPAT_FILE_OF(relation) (&(relation)->rd_node)
+#define COMPAT_DROP_BUFFERS DropRelFileNodeBuffers
+
 /* We hide our symbols, as later versions do, so the entry points need marking. */
 #undef PGDLLEXPORT
 #define PGDLLEXPORT __attribute__((visibility("default")))

@@ -8,6 +8,7 @@
 
 #include "index/am.h"
 #include "index/batch.h"
+#include "index/load.h"
 #include "settings.h"
 
 /* These bound how long a writer holds the lock: under a second for a tree, a few for a heap. */
@@ -54,7 +55,6 @@ batch_flush(index_batch *batch)
 {
 	int stride = batch->relation == MATCH_ORDER ? options_stride(batch->index) : 1;
 	segment_draft draft;
-	index_writer writer;
 
 	if (batch->rows.rows == 0)
 		return;
@@ -67,8 +67,6 @@ batch_flush(index_batch *batch)
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORTING);
 	segment_build(&draft, &batch->rows, batch->relation, stride);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITING);
-	writer_begin(&writer, batch->index, WRITER_BUILD);
-	writer_add_segment(&writer, &draft, 0);
-	writer_end(&writer, true);
+	load_segment(batch->index, &draft);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCANNING);
 }

@@ -9,7 +9,7 @@ typedef struct index_batch
 	Relation index;
 	match_relation relation;
 	uint32 limit;
-	index_writer *writer; /* NULL during a build, which locks only to write each segment */
+	index_writer *writer; /* NULL during a build */
 	uint64 origin;
 	segment_batch rows;
 } index_batch;

@@ -3,12 +3,14 @@
 
 #include "access/parallel.h"
 #include "access/tableam.h"
+#include "access/xlog.h"
 #include "commands/progress.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 
 #include "index/batch.h"
 #include "index/build.h"
+#include "index/load.h"
 #include "index/pending.h"
 #include "types/series.h"
 
@@ -67,12 +69,14 @@ IndexBuildResult *
 build_index(Relation table, Relation index, IndexInfo *info)
 {
 	IndexBuildResult *result = palloc(sizeof(IndexBuildResult));
+	XLogRecPtr redo = GetRedoRecPtr();
 	build_totals totals;
 
 	options_check(index, index->rd_options);
 	meta_create(index, MAIN_FORKNUM, am_relation(index));
 	if (!build_in_parallel(table, index, info, &totals))
 		totals = build_share(table, index, info, NULL, 1);
+	load_finish(index, redo, info->ii_Concurrent);
 	result->heap_tuples = totals.table_rows;
 	result->index_tuples = totals.index_rows;
 	return result;

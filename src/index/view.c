@@ -133,11 +133,13 @@ compare_extents(const void *a, const void *b)
 extent *
 view_used_extents(const index_view *view, size_t *count)
 {
-	/* The directory's bytes bound the number of extents that it lists. */
-	extent *used = palloc((1 + RING_PAGES + view->directory_pages) * sizeof(extent) +
-	                      view->meta.directory_bytes);
+	size_t most = 1 + RING_PAGES + (size_t) view->directory_pages;
+	extent *used;
 	ListCell *cell;
 
+	foreach (cell, view->entries)
+		most += ((const segment_entry *) lfirst(cell))->extent_count;
+	used = palloc(most * sizeof(extent));
 	*count = 0;
 	used[(*count)++] = (extent){META_BLOCK, 1};
 	for (int i = 0; i < RING_PAGES; i++)

@@ -5,32 +5,28 @@
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
 
+#include "index/paging.h"
 #include "index/writer.h"
 
-/* Page locks do not exclude the members of one parallel group; the extension lock does. */
-static bool
-take_lock(Relation index, writer_mode mode)
+void
+writer_find_free_blocks(index_writer *writer)
 {
-	if (mode == WRITER_TRY)
-		return ConditionalLockPage(index, META_BLOCK, ExclusiveLock);
-	if (mode == WRITER_WAIT)
-		LockPage(index, META_BLOCK, ExclusiveLock);
-	else
-		LockRelationForExtension(index, ExclusiveLock);
-	return true;
+	writer->used = view_used_extents(&writer->view, &writer->used_count);
 }
 
 bool
 writer_begin(index_writer *writer, Relation index, writer_mode mode)
 {
-	if (!take_lock(index, mode))
+	if (mode == WRITER_WAIT)
+		LockPage(index, META_BLOCK, ExclusiveLock);
+	else if (!ConditionalLockPage(index, META_BLOCK, ExclusiveLock))
 		return false;
-	*writer = (index_writer){.mode = mode};
+	*writer = (index_writer){0};
 	writer->context =
 		AllocSetContextCreate(CurrentMemoryContext, "opst index writer", ALLOCSET_DEFAULT_SIZES);
 	writer->caller = MemoryContextSwitchTo(writer->context);
 	view_open(&writer->view, index);
-	writer->used = view_used_extents(&writer->view, &writer->used_count);
+	writer_find_free_blocks(writer);
 	return true;
 }
 
@@ -57,56 +53,25 @@ typedef struct segment_sink
 {
 	index_writer *writer;
 	segment_entry *entry;
-	uint8 page[PAGE_BYTES];
 } segment_sink;
 
 static void
-finish_page(segment_sink *sink)
-{
-	segment_entry *entry = sink->entry;
-	page_tag tag = {entry->owner, (entry->bytes - 1) / PAGE_BYTES};
-	BlockNumber block =
-		write_page(sink->writer, tag, sink->page, (entry->bytes - 1) % PAGE_BYTES + 1);
-	extent *last = entry->extent_count > 0 ? &entry->extents[entry->extent_count - 1] : NULL;
-
-	if (last != NULL && last->first + last->count == block)
-		last->count++;
-	else
-	{
-		sink->entry = entry = repalloc(entry, ENTRY_BYTES(entry->extent_count + 1));
-		entry->extents[entry->extent_count++] = (extent){block, 1};
-	}
-}
-
-static void
-append_bytes(void *arg, const void *bytes, size_t size)
+put_page(void *arg, uint64 number, const void *bytes, size_t size)
 {
 	segment_sink *sink = arg;
+	BlockNumber block =
+		write_page(sink->writer, (page_tag){sink->entry->owner, number}, bytes, size);
 
-	for (size_t done = 0, taken; done < size; done += taken)
-	{
-		size_t offset = sink->entry->bytes % PAGE_BYTES;
-
-		taken = Min(size - done, PAGE_BYTES - offset);
-		memcpy(sink->page + offset, (const char *) bytes + done, taken);
-		sink->entry->bytes += taken;
-		if (offset + taken == PAGE_BYTES)
-			finish_page(sink);
-	}
+	sink->entry = paging_add_blocks(sink->entry, (extent){block, 1});
 }
 
 void
 writer_add_segment(index_writer *writer, segment_draft *draft, uint64 origin)
 {
-	segment_sink sink = {writer, palloc0(ENTRY_BYTES(0)), {0}};
+	segment_sink sink = {writer,
+	                     paging_new_entry(&draft->header, writer->view.meta.next_owner++, origin)};
 
-	sink.entry->owner = writer->view.meta.next_owner++;
-	sink.entry->origin = origin != 0 ? origin : sink.entry->owner;
-	sink.entry->rows = draft->header.rows;
-	sink.entry->points = draft->header.length - draft->header.rows;
-	segment_write(draft, append_bytes, &sink);
-	if (sink.entry->bytes % PAGE_BYTES != 0)
-		finish_page(&sink);
+	paging_write(draft, put_page, &sink);
 	writer->view.entries = lappend(writer->view.entries, sink.entry);
 }
 
@@ -166,10 +131,7 @@ writer_end(index_writer *writer, bool commit)
 {
 	if (commit)
 		commit_changes(writer);
-	if (writer->mode == WRITER_BUILD)
-		UnlockRelationForExtension(writer->view.index, ExclusiveLock);
-	else
-		UnlockPage(writer->view.index, META_BLOCK, ExclusiveLock);
+	UnlockPage(writer->view.index, META_BLOCK, ExclusiveLock);
 	MemoryContextSwitchTo(writer->caller);
 	MemoryContextDelete(writer->context);
 }

@@ -11,8 +11,7 @@
 typedef enum writer_mode
 {
 	WRITER_WAIT,
-	WRITER_TRY,
-	WRITER_BUILD /* among the processes of one index build */
+	WRITER_TRY
 } writer_mode;
 
 typedef struct index_writer
@@ -20,7 +19,6 @@ typedef struct index_writer
 	/* Edit view.entries and view.meta.pending_head to what the commit should leave. */
 	index_view view;
 
-	writer_mode mode;
 	MemoryContext context, caller;
 	extent *used; /* the gaps between these are free */
 	size_t used_count, next_used;
@@ -29,6 +27,9 @@ typedef struct index_writer
 
 /* Takes the lock, and switches to a memory context of its own. Only WRITER_TRY can fail. */
 extern bool writer_begin(index_writer *writer, Relation index, writer_mode mode);
+
+/* Call it before any write, after listing segments that were written another way. */
+extern void writer_find_free_blocks(index_writer *writer);
 
 /* `origin` is 0 for rows that have not been in a segment. */
 extern void writer_add_segment(index_writer *writer, segment_draft *draft, uint64 origin);

@@ -1,0 +1,135 @@
+/*
+ * Each segment of a build takes a run of blocks at the end of the file, and its owner follows from
+ * the first of them. So the processes share only the extension lock, and the leader finds all the
+ * segments by stepping from one header to the next.
+ */
+#include "postgres.h"
+
+#include "access/xlog.h"
+#include "access/xloginsert.h"
+#include "miscadmin.h"
+#include "storage/lmgr.h"
+#include "storage/smgr.h"
+
+#include "index/load.h"
+#include "index/paging.h"
+#include "index/writer.h"
+
+#define RECORD_PAGES 16
+
+typedef struct loader
+{
+	Relation index;
+	extent run;
+	BlockNumber blocks[RECORD_PAGES];
+	Page pages[RECORD_PAGES];
+} loader;
+
+static uint64
+owner_at(BlockNumber first)
+{
+	return OWNER_FIRST_FREE + (uint64) first;
+}
+
+/* Writing the last block takes them all, as it does when a hash index grows. */
+static extent
+reserve_blocks(Relation index, uint32 count, Page scratch)
+{
+	BlockNumber first;
+
+	memset(scratch, 0, BLCKSZ);
+	LockRelationForExtension(index, ExclusiveLock);
+	first = RelationGetNumberOfBlocks(index);
+	if (count > MaxBlockNumber - first)
+		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		                errmsg("index \"%s\" would be larger than a relation can be",
+		                       RelationGetRelationName(index)),
+		                errhint("Partition the table, or give the index a stride.")));
+	smgrextend(RelationGetSmgr(index), MAIN_FORKNUM, first + count - 1, scratch, false);
+	UnlockRelationForExtension(index, ExclusiveLock);
+	return (extent){first, count};
+}
+
+/* Logging sets the pages' LSNs, so it comes before their checksums. */
+static void
+write_pages(loader *load, int count)
+{
+	if (RelationNeedsWAL(load->index))
+		log_newpages(COMPAT_FILE_OF(load->index), MAIN_FORKNUM, count, load->blocks, load->pages,
+		             true);
+	for (int i = 0; i < count; i++)
+	{
+		PageSetChecksumInplace(load->pages[i], load->blocks[i]);
+		smgrwrite(RelationGetSmgr(load->index), MAIN_FORKNUM, load->blocks[i], load->pages[i],
+		          false);
+	}
+}
+
+static void
+put_page(void *arg, uint64 number, const void *bytes, size_t size)
+{
+	loader *load = arg;
+	int slot = (int) (number % RECORD_PAGES);
+
+	load->blocks[slot] = load->run.first + number;
+	page_format(load->pages[slot], (page_tag){owner_at(load->run.first), number}, bytes, size);
+	if (slot + 1 == RECORD_PAGES || number + 1 == load->run.count)
+		write_pages(load, slot + 1);
+}
+
+void
+load_segment(Relation index, segment_draft *draft)
+{
+	char *memory = palloc((size_t) (RECORD_PAGES + 1) * BLCKSZ);
+	loader load = {.index = index};
+
+	/* Direct I/O needs aligned pages. */
+	for (size_t i = 0; i < RECORD_PAGES; i++)
+		load.pages[i] = (Page) TYPEALIGN(BLCKSZ, memory) + i * BLCKSZ;
+	load.run = reserve_blocks(index, paging_count(&draft->header), load.pages[0]);
+	paging_write(draft, put_page, &load);
+	pfree(memory);
+}
+
+static void
+list_segments(Relation index)
+{
+	index_writer writer;
+	index_view *view = &writer.view;
+
+	writer_begin(&writer, index, WRITER_WAIT);
+	for (extent run = {META_BLOCK + 1, 0}; run.first < view->blocks; run.first += run.count)
+	{
+		uint64 owner = owner_at(run.first);
+		segment_header header;
+
+		view_read_page(view, run.first, (page_tag){owner, 0}, 0, sizeof(header), &header);
+		run.count = paging_count(&header);
+		view->entries =
+			lappend(view->entries, paging_add_blocks(paging_new_entry(&header, owner, 0), run));
+		view->meta.next_owner = owner + 1;
+	}
+	writer_find_free_blocks(&writer);
+	writer_end(&writer, view->entries != NIL);
+}
+
+void
+load_finish(Relation index, XLogRecPtr redo, bool concurrent)
+{
+	/*
+	 * Each write asked the next checkpoint to sync it. But one that began between a page's record
+	 * and its write has neither synced that page nor left the record to be replayed.
+	 */
+	if (RelationNeedsWAL(index) && GetRedoRecPtr() != redo)
+	{
+		smgrimmedsync(RelationGetSmgr(index), MAIN_FORKNUM);
+		elog(DEBUG1, "index \"%s\" was synced, as a checkpoint began during its build",
+		     RelationGetRelationName(index));
+	}
+
+	/* Others may have read raw blocks meanwhile, as pg_prewarm does, and cached some unwritten. */
+	if (concurrent)
+		COMPAT_DROP_BUFFERS(RelationGetSmgr(index), &(ForkNumber){MAIN_FORKNUM}, 1,
+		                    &(BlockNumber){META_BLOCK + 1});
+	list_segments(index);
+}

@@ -1,0 +1,22 @@
+/* Cuts the bytes of a new segment into pages, and describes the segment for the directory. */
+#ifndef OPST_PAGING_H
+#define OPST_PAGING_H
+
+#include "core/segment.h"
+#include "index/view.h"
+
+/* Takes page `number`, counted from 0. Only the last is shorter than PAGE_BYTES. */
+typedef void (*paging_put)(void *arg, uint64 number, const void *bytes, size_t size);
+
+/* Gives each page in order, and frees the draft. */
+extern void paging_write(segment_draft *draft, paging_put put, void *arg);
+
+extern uint32 paging_count(const segment_header *header);
+
+/* The entry has no extents yet. `origin` is 0 for rows that have not been in a segment. */
+extern segment_entry *paging_new_entry(const segment_header *header, uint64 owner, uint64 origin);
+
+/* Adds the segment's next blocks. The entry may move. */
+extern segment_entry *paging_add_blocks(segment_entry *entry, extent blocks);
+
+#endif
