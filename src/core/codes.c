@@ -3,6 +3,20 @@
 
 #include "core/codes.h"
 
+/* A narrower code never overtakes the number that it is read from. */
+void
+code_narrow(const uint32_t *numbers, uint32_t count, int width, void *codes)
+{
+	if (width == 1)
+		for (uint32_t i = 0; i < count; i++)
+			code_set(codes, 1, i, code_at(numbers, 4, i));
+	else if (width == 2)
+		for (uint32_t i = 0; i < count; i++)
+			code_set(codes, 2, i, code_at(numbers, 4, i));
+	else if (codes != numbers)
+		memcpy(codes, numbers, count * sizeof(*numbers));
+}
+
 uint64_t
 code_gap_word(const code_run *run, uint32_t start)
 {

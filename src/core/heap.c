@@ -59,7 +59,9 @@ heap_finish(heap_builder *builder, position_heap *heap)
 
 	count_descendants(builder);
 	heap->count = slots[HEAP_ROOT].size;
-	heap->nodes = HOST_NEW(heap_node, heap->count);
+
+	/* Zeroing maps the pages in order. Writes at random would map them all between two ticks. */
+	heap->nodes = HOST_NEW_ZERO(heap_node, heap->count);
 	slots[HEAP_ROOT].size = 0;
 	for (uint32_t position = 0; position < builder->positions; host_tick(position++))
 		if (builder->slot_of[position] != HEAP_NONE && !builder->ends[position])

@@ -37,6 +37,9 @@ typedef struct segment_batch
 /* Zero the batch to begin. */
 extern void segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row);
 
+/* Sets the room for the text, to no less than it holds. That spares growing it step by step. */
+extern void segment_batch_reserve(segment_batch *batch, uint32_t length);
+
 typedef struct segment_header
 {
 	uint8_t relation; /* 'order' for a tree, 'cartesian' for a heap */

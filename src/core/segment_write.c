@@ -6,14 +6,6 @@
 
 #define BUFFER_BYTES 8192
 
-/* In place: a narrower code never overtakes the rank that it is read from. */
-static void
-narrow(uint32_t *ranks, uint32_t count, int width)
-{
-	for (uint32_t i = 0; i < count && width < 4; i++)
-		code_set(ranks, width, i, code_at(ranks, 4, i));
-}
-
 bool
 segment_row_of_series(code_run *row, store_reader *series)
 {
@@ -39,7 +31,7 @@ segment_row_of_series(code_run *row, store_reader *series)
 		for (uint32_t i = 0; i < row->count; i++)
 			ranks[i] -= ranks[i] != TEXT_GAP ? below : 0;
 	row->width = code_width_for(highest);
-	narrow(ranks, row->count, row->width);
+	code_narrow(ranks, row->count, row->width, ranks);
 	return true;
 }
 
@@ -54,6 +46,13 @@ widen(const code_run *row, int width, uint32_t *restrict ranks)
 		highest = HOST_MAX(highest, ranks[i]);
 	}
 	return highest;
+}
+
+void
+segment_batch_reserve(segment_batch *batch, uint32_t length)
+{
+	batch->text_capacity = (size_t) length + TEXT_PADDING;
+	batch->text.ranks = host_resize(batch->text.ranks, batch->text_capacity * sizeof(uint32_t));
 }
 
 void
@@ -94,13 +93,12 @@ segment_build(segment_draft *draft, segment_batch *batch, match_relation relatio
 	rank_text *text = &batch->text;
 	uint32_t highest_letter = 0;
 
-	batch->text_capacity = (size_t) text->length + TEXT_PADDING;
-	text->ranks = host_resize(text->ranks, batch->text_capacity * sizeof(uint32_t));
+	segment_batch_reserve(batch, text->length);
 	*draft = (segment_draft){.batch = batch};
 	if (relation == MATCH_CARTESIAN)
 		heap_build_cartesian(&draft->heap, text);
 	else if (stride == 1)
-		tree_build(&draft->tree, text, 2);
+		tree_build_untrimmed(&draft->tree, text, 2);
 	else
 		build_sparse(&draft->tree, text, stride);
 	for (uint32_t i = 0; i < draft->heap.count; i++)
@@ -172,15 +170,14 @@ segment_write(segment_draft *draft, void (*write)(void *sink, const void *, size
 
 	segment_lay_out(&layout);
 	keys = HOST_NEW(uint64_t, draft->tree.count / SEGMENT_FANOUT + 1);
-	for (size_t i = 0; i * SEGMENT_FANOUT < draft->tree.count; host_tick(i++))
-		keys[i] =
-			shape_key(batch->text.ranks + draft->tree.starts[i * SEGMENT_FANOUT], SHAPE_POINTS);
+	shape_keys_at(batch->text.ranks, draft->tree.starts, SEGMENT_FANOUT,
+	              (draft->tree.count + SEGMENT_FANOUT - 1) / SEGMENT_FANOUT, keys);
 
 	write(sink, &draft->header, sizeof(segment_header));
 	write(sink, batch->ids, batch->rows * sizeof(uint64_t));
 	write(sink, batch->starts, batch->rows * sizeof(uint32_t));
 	write(sink, &batch->text.length, sizeof(uint32_t));
-	narrow(batch->text.ranks, batch->text.length, draft->header.width);
+	code_narrow(batch->text.ranks, batch->text.length, draft->header.width, batch->text.ranks);
 	write(sink, batch->text.ranks, (size_t) batch->text.length * draft->header.width);
 	write_entries(draft, &layout, &entries);
 	for (int level = 0; level < layout.levels; level++)

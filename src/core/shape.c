@@ -8,6 +8,8 @@
 #define LANES 64
 #define ROW (TILE + LANES)
 
+#define GATHERED 32
+
 /* A 1 in every field. */
 #define FIELD_ONES 0x4911110842108421U
 
@@ -29,6 +31,57 @@ shape_key(const uint32_t *ranks, uint32_t limit)
 		key |= (uint64_t) (1 + 2 * smaller + equal) << (64 - shape_bits(j + 1));
 	}
 	return key;
+}
+
+/* Each lane has a window of its own, so the 120 comparisons of a key are made for all at once. */
+HOST_INLINE void
+gathered_keys_body(const int32_t (*restrict points)[GATHERED], uint64_t *restrict keys)
+{
+	uint32_t alive[GATHERED];
+
+	memset(alive, 0xFF, sizeof(alive));
+	memset(keys, 0, GATHERED * sizeof(*keys));
+	for (uint32_t j = 1; j < SHAPE_POINTS; j++)
+	{
+		uint32_t fields[GATHERED] = {0};
+
+		for (uint32_t k = 0; k < j; k++)
+			for (size_t i = 0; i < GATHERED; i++)
+				fields[i] = (fields[i] + 2 * (points[k][i] < points[j][i])) |
+				            (points[k][i] == points[j][i]);
+		for (size_t i = 0; i < GATHERED; i++)
+		{
+			alive[i] &= -(uint32_t) (points[j][i] != TEXT_GAP);
+			keys[i] |= (uint64_t) ((fields[i] + 1) & alive[i]) << (64 - shape_bits(j + 1));
+		}
+	}
+}
+
+SIMD_VARIANTS(gathered_keys, (const int32_t (*points)[GATHERED], uint64_t *keys), (points, keys))
+
+void
+shape_keys_at(const uint32_t *ranks, const uint32_t *starts, size_t step, uint32_t count,
+              uint64_t *keys)
+{
+	int32_t points[SHAPE_POINTS][GATHERED] = {{0}};
+
+	for (size_t at = 0; at < count; at += GATHERED)
+	{
+		size_t taken = HOST_MIN(GATHERED, count - at);
+		uint64_t made[GATHERED];
+
+		for (size_t i = 0; i < taken; i++)
+		{
+			__builtin_prefetch(ranks + starts[(at + i) * step]);
+			__builtin_prefetch(ranks + starts[(at + i) * step] + SHAPE_POINTS - 1);
+		}
+		for (size_t i = 0; i < taken; i++)
+			for (size_t j = 0; j < SHAPE_POINTS; j++)
+				points[j][i] = (int32_t) ranks[starts[(at + i) * step] + j];
+		gathered_keys(points, made);
+		memcpy(keys + at, made, taken * sizeof(*keys));
+		host_tick(at + GATHERED - 1);
+	}
 }
 
 /*

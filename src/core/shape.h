@@ -41,15 +41,12 @@ shape_length(uint64_t key)
 	return key == 0 ? 1 : shape_points_in(63 - __builtin_ctzll(key)) + 1;
 }
 
-/* For how many points, up to SHAPE_POINTS, two stretches are alike. */
-HOST_INLINE uint32_t
-shape_common(uint64_t a, uint64_t b)
-{
-	return a == b ? shape_length(a) : shape_points_in(__builtin_clzll(a ^ b));
-}
-
 /* The key of the stretch at ranks[0]. It reads up to the first gap or `limit` points. */
 extern uint64_t shape_key(const uint32_t *ranks, uint32_t limit);
+
+/* The whole keys of a text at starts[0], starts[step] and so on, `count` in all. */
+extern void shape_keys_at(const uint32_t *ranks, const uint32_t *starts, size_t step,
+                          uint32_t count, uint64_t *keys);
 
 /*
  * The keys of the first `points` points at `count` neighbouring positions, vectorised. It reads

@@ -39,16 +39,27 @@ static void
 keys_to_depths(suffix_tree *tree, uint64_t *keys)
 {
 	uint64_t previous = 0;
+	uint8_t points_in[64];
 
-	for (uint32_t i = 0; i < tree->count; i++)
+	for (int bits = 0; bits < 64; bits++)
+		points_in[bits] = shape_points_in(bits);
+	for (uint32_t i = 0, count = tree->count; i < count; host_tick(i++))
 	{
-		uint64_t key = keys[i];
+		uint64_t key = keys[i], differing = key ^ previous;
 
-		code_set(keys, 4, i, i == 0 ? 0 : shape_common(previous, key));
+		code_set(keys, 4, i,
+		         differing != 0 ? points_in[__builtin_clzll(differing)] : shape_length(key));
 		previous = key;
-		host_tick(i);
 	}
-	tree->common = host_resize(keys, tree->count * sizeof(uint32_t));
+	tree->common = (uint32_t *) keys;
+	if (tree->count > 0)
+		tree->common[0] = 0;
+}
+
+static void
+trim_depths(suffix_tree *tree)
+{
+	tree->common = host_resize(tree->common, tree->count * sizeof(uint32_t));
 }
 
 static void
@@ -74,10 +85,11 @@ void
 tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth)
 {
 	sort_by_keys(tree, text, depth, 2);
+	trim_depths(tree);
 }
 
 void
-tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
+tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support)
 {
 	host_expect((size_t) text->length * TREE_BYTES);
 	sort_by_keys(tree, text, SHAPE_POINTS, min_support);
@@ -90,7 +102,15 @@ tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
 		tree_release(tree);
 		sort_by_keys(tree, text, SHAPE_POINTS, 2);
 	}
+	trim_depths(tree);
 	tree_link(tree, text);
+}
+
+void
+tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
+{
+	tree_build_untrimmed(tree, text, min_support);
+	trim_depths(tree);
 }
 
 /* Replaces the tree's order with that which the full tree gives to the same positions. */
@@ -124,15 +144,12 @@ tree_build_sparse(suffix_tree *tree, const rank_text *text, uint32_t *starts, ui
 {
 	uint64_t *keys = HOST_NEW(uint64_t, count);
 
-	for (uint32_t i = 0; i < count; i++)
-	{
-		keys[i] = shape_key(text->ranks + starts[i], SHAPE_POINTS);
-		host_tick(i);
-	}
+	shape_keys_at(text->ranks, starts, 1, count, keys);
 	sort_tagged(keys, starts, count);
 	tree->count = count;
 	tree->starts = starts;
 	keys_to_depths(tree, keys);
+	trim_depths(tree);
 	if (!tree_refine(tree, text, 2, false))
 		order_by_full_tree(tree, text);
 }

@@ -26,6 +26,12 @@ typedef struct suffix_tree
  */
 extern void tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support);
 
+/*
+ * The same, but it keeps 4 idle bytes a suffix. That is for building tree after tree: malloc uses
+ * a large block again only if it was freed whole, and fresh pages can cost a third of the time.
+ */
+extern void tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support);
+
 /* Only the top of the tree, down to a depth of at most SHAPE_POINTS. */
 extern void tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth);
 

@@ -102,9 +102,13 @@ static void
 rebuild(index_writer *writer, List *chosen)
 {
 	index_batch batch;
+	uint64 total = 0;
 	ListCell *cell;
 
 	batch_begin(&batch, writer, PG_UINT64_MAX);
+	foreach (cell, chosen)
+		total += live_size(lfirst(cell));
+	segment_batch_reserve(&batch.rows, Min(total, batch.limit));
 	foreach (cell, chosen)
 	{
 		segment_entry *entry = lfirst(cell);
