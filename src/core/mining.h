@@ -36,9 +36,10 @@ typedef struct miner
 	mining_request request;
 	const uint32_t *ranks;
 	node_list list;
-	uint32_t *extension_supports; /* by node */
-	uint32_t *repeats;            /* by node: occurrences beyond the first in each series */
-	uint32_t *series_near;        /* the series at every so many positions */
+	uint32_t *left_supports; /* by node */
+	uint32_t *parents;       /* by node, where they are needed */
+	uint32_t *repeats;       /* by node: occurrences beyond the first in each series */
+	uint32_t *series_near;   /* the series at every so many positions */
 } miner;
 
 extern void mining_run(miner *state, const rank_text *text, const mining_request *request);
@@ -46,8 +47,9 @@ extern void mining_run(miner *state, const rank_text *text, const mining_request
 /* The number of patterns, in time linear in the nodes even where it is quadratic. */
 extern uint64_t mining_count(const miner *state);
 
+typedef void (*mining_emit)(void *arg, const mined_pattern *pattern);
+
 /* A pattern comes before its extensions to the right. */
-extern void mining_each(const miner *state, void (*emit)(void *arg, const mined_pattern *pattern),
-                        void *arg);
+extern void mining_each(const miner *state, mining_emit emit, void *arg);
 
 #endif

@@ -18,19 +18,21 @@ adopt(tree_node *parent, const tree_node *child)
 }
 
 /* Backwards, each node's parent is the one before it or an ancestor of that. */
-static void
-link_parents(node_list *list)
+uint32_t *
+nodes_parents(const node_list *list)
 {
+	uint32_t *parents = HOST_NEW(uint32_t, list->count);
 	uint32_t above = NODE_NONE;
 
 	for (uint32_t i = list->count; i-- > 0;)
 	{
 		while (above != NODE_NONE && list->nodes[above].first_leaf > list->nodes[i].first_leaf)
-			above = list->nodes[above].parent;
-		list->nodes[i].parent = above;
+			above = parents[above];
+		parents[i] = above;
 		above = i;
 		host_tick(i);
 	}
+	return parents;
 }
 
 /*
@@ -166,5 +168,4 @@ nodes_collect(node_list *list, const suffix_tree *tree, uint32_t min_support, ui
 	}
 	host_free(state.open);
 	list->nodes = host_resize(list->nodes, list->count * sizeof(tree_node));
-	link_parents(list);
 }

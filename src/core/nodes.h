@@ -14,7 +14,6 @@ typedef struct tree_node
 	uint32_t start;       /* the least start among them */
 	uint32_t heavy_first; /* the range of its largest child, or of a leaf if none is listed */
 	uint32_t heavy_support;
-	uint32_t parent; /* NODE_NONE if that was left out */
 } tree_node;
 
 /* Children come before their parent, and from left to right. */
@@ -27,6 +26,9 @@ typedef struct node_list
 /* `min_support` is at least 2 and `min_depth` at least 1. */
 extern void nodes_collect(node_list *list, const suffix_tree *tree, uint32_t min_support,
                           uint32_t min_depth);
+
+/* Each node's parent, or NODE_NONE where that was left out, in a new array. */
+extern uint32_t *nodes_parents(const node_list *list);
 
 /* Gives the listed nodes above each of a falling sequence of leaves. Zero it to begin. */
 typedef struct node_path

@@ -7,7 +7,6 @@
 #include "core/sort.h"
 
 #define SMALL_COUNT 48
-#define FEW_COUNT 63
 #define MIN_DIGIT_BITS 6
 #define MAX_DIGIT_BITS 11
 
@@ -172,102 +171,4 @@ sort_by_tag(uint64_t *keys, uint32_t *tags, size_t count)
 	for (size_t i = 0; i < count; host_tick(i++))
 		keys[i] = tags[i];
 	sort_tagged(keys, tags, count);
-}
-
-uint32_t
-sort_rank_keys(uint64_t *keys, uint32_t count, uint32_t *ranks)
-{
-	uint32_t *tags = HOST_NEW(uint32_t, count);
-	uint64_t previous = SORT_GAP_KEY;
-	uint32_t rank = 0;
-
-	for (uint32_t i = 0; i < count; i++)
-	{
-		tags[i] = i;
-		host_tick(i);
-	}
-	sort_tagged(keys, tags, count);
-	for (uint32_t i = 0; i < count; i++)
-	{
-		rank += keys[i] != previous;
-		previous = keys[i];
-		ranks[tags[i]] = rank;
-		host_tick(i);
-	}
-	host_free(tags);
-	return rank;
-}
-
-uint32_t
-sort_rank_values(const double *values, uint32_t count, uint32_t *ranks)
-{
-	uint64_t *keys = HOST_NEW(uint64_t, count);
-	uint32_t highest;
-
-	for (uint32_t i = 0; i < count; i++)
-	{
-		keys[i] = sort_key_of_value(values[i]);
-		host_tick(i);
-	}
-	highest = sort_rank_keys(keys, count, ranks);
-	host_free(keys);
-	return highest;
-}
-
-/*
- * Each number marks how many are smaller; its dense rank is the count of marks up to its own. The
- * padding keeps the loops' lengths the same from call to call, and so their branches predictable.
- */
-HOST_INLINE void
-rank_few_body(const uint32_t *numbers, uint32_t count, uint32_t *ranks, uint32_t *highest)
-{
-	uint32_t padded = (count + 15) & ~15U, dense[FEW_COUNT + 1];
-	int32_t copy[FEW_COUNT + 1], smaller[FEW_COUNT + 1];
-	uint64_t marks = 0;
-
-	for (uint32_t i = 0; i < padded; i++)
-		copy[i] = i < count ? (int32_t) numbers[i] : INT32_MAX;
-	for (uint32_t first = 0; first < padded; first += 16)
-	{
-		int32_t totals[16] = {0};
-
-		for (uint32_t j = 0; j < padded; j++)
-#pragma GCC unroll 1
-			for (size_t lane = 0; lane < 16; lane++)
-				/* NOLINTNEXTLINE(*Undefined*): all `padded` numbers are set. */
-				totals[lane] += copy[j] < copy[first + lane];
-		memcpy(smaller + first, totals, sizeof(totals));
-	}
-	for (uint32_t i = 0; i < padded; i++)
-		marks |= (uint64_t) 1 << smaller[i];
-	for (uint32_t i = 0; i < padded; i++)
-		dense[i] = bits_count(marks << (63 - smaller[i]));
-	memcpy(ranks, dense, count * sizeof(*ranks));
-	*highest = bits_count(marks & (((uint64_t) 1 << count) - 1));
-}
-
-SIMD_VARIANTS(rank_few,
-              (const uint32_t *numbers, uint32_t count, uint32_t *ranks, uint32_t *highest),
-              (numbers, count, ranks, highest))
-
-uint32_t
-sort_rank_numbers(const uint32_t *numbers, uint32_t count, uint32_t *ranks)
-{
-	uint64_t *keys;
-	uint32_t highest;
-
-	if (count <= FEW_COUNT)
-	{
-		rank_few(numbers, count, ranks, &highest);
-		return highest;
-	}
-	keys = HOST_NEW(uint64_t, count);
-	for (uint32_t i = 0; i < count; i++)
-	{
-		keys[i] = (uint64_t) numbers[i] + 1;
-		host_tick(i);
-	}
-	highest = sort_rank_keys(keys, count, ranks);
-	host_free(keys);
-	return highest;
 }
