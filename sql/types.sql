@@ -17,6 +17,10 @@ SELECT brute.error(format('SELECT %L::opseries', text)) FROM unnest(ARRAY[
 	'{{1,2}}', '{"1"}', '{1.2.3}', '{0x10}', '{1-2}', '{-}', '{1e999}', '{1e-999}', '9007199254740993',
 	'{1@2024-01-01,2}', '{1,2@2024-01-01}', '{1@2024-01-01 2@2024-01-02}', '{1@}', '{1@soon}',
 	'{1@2024-13-01}', '{1@2024-01-02,2@2024-01-03,3@2024-01-01}']) AS text;
+SELECT bool_and(ranks::oppattern::text = ranks::text)
+FROM (SELECT array_agg(rank ORDER BY rank DESC) AS ranks
+      FROM unnest('{9,10,33,34,100,127,128,999,1000,40000}'::int[]) AS length, generate_series(1, length) AS rank
+      GROUP BY length) AS falling;
 SELECT brute.error(format('SELECT %L::oppattern', text)) FROM unnest(ARRAY['{}', '{1,NULL}', 'x']) AS text;
 
 -- Output is the same under any settings, and restores exactly.

@@ -138,6 +138,7 @@ reset(store_reader *reader, const uint8_t *bytes, size_t size)
 	reader->size = size;
 	reader->fetch = NULL;
 	reader->scratch = reader->owned = NULL;
+	reader->kept_times = NULL;
 	reader->value_block_no = reader->time_block_no = NO_BLOCK;
 }
 
@@ -168,6 +169,7 @@ store_close(store_reader *reader)
 {
 	host_free(reader->scratch);
 	host_free(reader->owned);
+	host_free(reader->kept_times);
 	if (reader->fetch == NULL)
 		return;
 	host_free(reader->directory.bytes);
@@ -235,6 +237,8 @@ store_read_values(store_reader *reader, uint32_t start, uint32_t count, double *
 static const time_block *
 time_block_of(store_reader *reader, uint32_t block_no)
 {
+	if (reader->kept_times != NULL)
+		return &reader->kept_times[block_no];
 	if (block_no != reader->time_block_no)
 	{
 		size_t size;
@@ -269,14 +273,21 @@ store_read_times(store_reader *reader, uint32_t start, uint32_t count, int64_t *
 void
 store_keep_times(store_reader *reader)
 {
-	size_t offset;
+	time_block *blocks;
 
-	if (!reader->timed || reader->bytes != NULL)
+	if (!reader->timed || reader->kept_times != NULL)
 		return;
-	fill_window(reader, &reader->directory, 0, part_offset(reader, 0));
-	offset = part_offset(reader, reader->blocks);
-	bytes_at(reader, &reader->times, offset, reader->size - offset, 0);
-	reader->time_block_no = NO_BLOCK;
+	if (reader->bytes == NULL)
+	{
+		size_t offset = part_offset(reader, reader->blocks);
+
+		bytes_at(reader, &reader->times, offset, reader->size - offset, 0);
+		reader->time_block_no = NO_BLOCK;
+	}
+	blocks = HOST_NEW(time_block, reader->blocks);
+	for (uint32_t block_no = 0; block_no < reader->blocks; block_no++)
+		blocks[block_no] = *time_block_of(reader, block_no);
+	reader->kept_times = blocks;
 }
 
 double *

@@ -55,6 +55,7 @@ typedef struct store_reader
 	uint32_t value_block_no, time_block_no;
 	value_block value_block;
 	time_block time_block;
+	time_block *kept_times; /* NULL, or every block of times */
 } store_reader;
 
 extern void store_open(store_reader *reader, const uint8_t *bytes, size_t size);
@@ -67,6 +68,16 @@ extern void store_close(store_reader *reader);
 extern void store_read_values(store_reader *reader, uint32_t start, uint32_t count, double *out);
 extern void store_read_times(store_reader *reader, uint32_t start, uint32_t count, int64_t *out);
 extern int64_t store_time_at(store_reader *reader, uint32_t position);
+
+/* For reading every value in order: positions go 0, 1, 2 and so on, with the same `block`. */
+HOST_INLINE double
+store_next_value(store_reader *reader, uint32_t position, double block[BLOCK_POINTS])
+{
+	if (position % BLOCK_POINTS == 0)
+		store_read_values(reader, position, HOST_MIN(BLOCK_POINTS, reader->length - position),
+		                  block);
+	return block[position % BLOCK_POINTS];
+}
 
 /* Fetches all times once, so that store_time_at is fast in any order. */
 extern void store_keep_times(store_reader *reader);

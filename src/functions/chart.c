@@ -93,13 +93,8 @@ chart_fill(chart *drawing, int columns, bool by_time)
 	drawing->high = -INFINITY;
 	choose_axis(drawing, by_time);
 	for (uint32 i = 0; i < drawing->series.length; i++)
-	{
-		if (i % BLOCK_POINTS == 0)
-			store_read_values(&drawing->series, i, Min(BLOCK_POINTS, drawing->series.length - i),
-			                  values);
 		add_point(drawing, &drawing->columns[chart_column_of(drawing, i)],
-		          values[i % BLOCK_POINTS]);
-	}
+		          store_next_value(&drawing->series, i, values));
 }
 
 double

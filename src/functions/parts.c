@@ -31,14 +31,14 @@ op_points(PG_FUNCTION_ARGS)
 	series_open(&series, PG_GETARG_DATUM(0));
 	for (uint32 i = 0; i < series.length; i++)
 	{
-		if (i % BLOCK_POINTS == 0)
-			store_read_values(&series, i, Min(BLOCK_POINTS, series.length - i), values);
+		double value = store_next_value(&series, i, values);
+
 		call_put(&rows, Int32GetDatum(i + 1));
 		call_put_time(&rows, &series, i);
-		if (isnan(values[i % BLOCK_POINTS]))
+		if (isnan(value))
 			call_put_null(&rows);
 		else
-			call_put(&rows, Float8GetDatum(values[i % BLOCK_POINTS]));
+			call_put(&rows, Float8GetDatum(value));
 		call_end_row(&rows);
 	}
 	return (Datum) 0;

@@ -61,13 +61,12 @@ opseries_out(PG_FUNCTION_ARGS)
 	for (uint32 i = 0; i < series.length; i++)
 	{
 		char digits[DOUBLE_SHORTEST_DECIMAL_LEN] = "NULL";
+		double value = store_next_value(&series, i, values);
 
-		if (i % BLOCK_POINTS == 0)
-			store_read_values(&series, i, Min(BLOCK_POINTS, series.length - i), values);
 		if (i > 0)
 			appendStringInfoCharMacro(&out, ',');
-		if (!isnan(values[i % BLOCK_POINTS]))
-			double_to_shortest_decimal_buf(values[i % BLOCK_POINTS], digits);
+		if (!isnan(value))
+			double_to_shortest_decimal_buf(value, digits);
 		appendStringInfoString(&out, digits);
 		if (series.timed)
 			append_time(&out, store_time_at(&series, i));
@@ -87,24 +86,35 @@ oppattern_in(PG_FUNCTION_ARGS)
 	return pattern_of_values(list.values, list.length);
 }
 
+/* Most ranks have one digit or two, in no order that a branch could predict. */
+static inline char *
+append_rank(char *next, uint32 rank)
+{
+	static const char pairs[] =
+		"00010203040506070809101112131415161718192021222324252627282930313233";
+
+	if (rank >= sizeof(pairs) / 2)
+		return next + pg_ultoa_n(rank, next);
+	memcpy(next, pairs + 2 * (size_t) rank + (rank < 10), 2);
+	return next + 2 - (rank < 10);
+}
+
 OPST_FUNCTION(oppattern_out);
 Datum
 oppattern_out(PG_FUNCTION_ARGS)
 {
-	uint32 length;
-	uint32 *ranks = pattern_read(PG_GETARG_DATUM(0), &length);
-	char *text = palloc((size_t) length * (length < 1000 ? 4 : 9) + 2);
+	code_run ranks = pattern_open(PG_GETARG_VARLENA_PP(0));
+	char *text = palloc((size_t) ranks.count * (ranks.count < 1000 ? 4 : 9) + 2);
 	char *next = text;
 
-	for (uint32 i = 0; i < length; i++)
+	for (uint32 i = 0; i < ranks.count; host_tick(i++))
 	{
-		*next++ = i == 0 ? '{' : ',';
-		next += pg_ultoa_n(ranks[i], next);
-		host_tick(i);
+		*next = ',';
+		next = append_rank(next + 1, pattern_rank_at(&ranks, i));
 	}
+	text[0] = '{';
 	*next++ = '}';
 	*next = '\0';
-	pfree(ranks);
 	PG_RETURN_CSTRING(text);
 }
 
@@ -160,9 +170,7 @@ opseries_send(PG_FUNCTION_ARGS)
 	send_header(&out, series.timed, series.length);
 	for (uint32 i = 0; i < series.length; i++)
 	{
-		if (i % BLOCK_POINTS == 0)
-			store_read_values(&series, i, Min(BLOCK_POINTS, series.length - i), values);
-		pq_sendfloat8(&out, values[i % BLOCK_POINTS]);
+		pq_sendfloat8(&out, store_next_value(&series, i, values));
 		if (series.timed)
 			pq_sendint64(&out, store_time_at(&series, i));
 	}
@@ -197,17 +205,12 @@ OPST_FUNCTION(oppattern_send);
 Datum
 oppattern_send(PG_FUNCTION_ARGS)
 {
-	uint32 length;
-	uint32 *ranks = pattern_read(PG_GETARG_DATUM(0), &length);
+	code_run ranks = pattern_open(PG_GETARG_VARLENA_PP(0));
 	StringInfoData out;
 
-	send_header(&out, false, length);
-	for (uint32 i = 0; i < length; i++)
-	{
-		pq_sendint32(&out, ranks[i]);
-		host_tick(i);
-	}
-	pfree(ranks);
+	send_header(&out, false, ranks.count);
+	for (uint32 i = 0; i < ranks.count; host_tick(i++))
+		pq_sendint32(&out, pattern_rank_at(&ranks, i));
 	PG_RETURN_BYTEA_P(pq_endtypsend(&out));
 }
 

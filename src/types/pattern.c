@@ -8,29 +8,34 @@
 #define PATTERN_VERSION 1
 #define HEADER_BYTES 2
 
-uint32 *
-pattern_read(Datum pattern, uint32 *length)
+code_run
+pattern_open(const struct varlena *value)
 {
-	struct varlena *value = PG_DETOAST_DATUM_PACKED(pattern);
 	const uint8 *bytes = (const uint8 *) VARDATA_ANY(value);
 	size_t size = VARSIZE_ANY_EXHDR(value);
-	uint32 *ranks;
 	int width;
 
 	if (size > 0 && bytes[0] != PATTERN_VERSION)
 		host_fail_version(bytes[0], PATTERN_VERSION);
 	width = size > HEADER_BYTES ? bytes[1] : 0;
-	if ((width != 1 && width != 2 && width != 4) || (size - HEADER_BYTES) % width != 0 ||
-	    (size - HEADER_BYTES) / width > STORE_MAX_UNTIMED)
+	if ((width != 1 && width != 2 && width != 4) || ((size - HEADER_BYTES) & (width - 1)) != 0 ||
+	    size - HEADER_BYTES > (size_t) STORE_MAX_UNTIMED * width)
 		host_fail_damaged("a pattern has the wrong size");
-	*length = (size - HEADER_BYTES) / width;
-	ranks = HOST_NEW(uint32, *length);
-	for (uint32 i = 0; i < *length; host_tick(i++))
-	{
-		ranks[i] = (uint32) code_at(bytes + HEADER_BYTES, width, i);
-		if (ranks[i] < 1 || ranks[i] > *length)
-			host_fail_damaged("a pattern has a rank out of range");
-	}
+	return (code_run){.codes = bytes + HEADER_BYTES,
+	                  .count = (size - HEADER_BYTES) >> __builtin_ctz(width),
+	                  .width = width};
+}
+
+uint32 *
+pattern_read(Datum pattern, uint32 *length)
+{
+	struct varlena *value = PG_DETOAST_DATUM_PACKED(pattern);
+	code_run run = pattern_open(value);
+	uint32 *ranks = HOST_NEW(uint32, run.count);
+
+	for (uint32 i = 0; i < run.count; i++)
+		ranks[i] = pattern_rank_at(&run, i);
+	*length = run.count;
 	if ((Pointer) value != DatumGetPointer(pattern))
 		pfree(value);
 	return ranks;
@@ -47,8 +52,7 @@ pattern_of_ranks(const uint32 *ranks, uint32 length, uint32 highest)
 	SET_VARSIZE(pattern, size);
 	bytes[0] = PATTERN_VERSION;
 	bytes[1] = width;
-	for (uint32 i = 0; i < length; host_tick(i++))
-		code_set(bytes + HEADER_BYTES, width, i, ranks[i]);
+	code_narrow(ranks, length, width, bytes + HEADER_BYTES);
 	return PointerGetDatum(pattern);
 }
 
@@ -64,13 +68,21 @@ pattern_of_numbers(const uint32 *numbers, uint32 length)
 	return pattern;
 }
 
+/* The position of the first gap, or `length`. */
+static int64
+first_gap(const double *values, int64 length)
+{
+	int64 i = 0;
+
+	while (i < length && !isnan(values[i]))
+		i++;
+	return i;
+}
+
 bool
 pattern_exists_for(const double *values, int64 length)
 {
-	for (int64 i = 0; i < length; i++)
-		if (isnan(values[i]))
-			return false;
-	return length > 0;
+	return length > 0 && first_gap(values, length) == length;
 }
 
 Datum
@@ -78,16 +90,17 @@ pattern_of_values(const double *values, int64 length)
 {
 	uint32 *ranks;
 	Datum pattern;
+	int64 gap;
 
 	series_check_length(length, false);
 	if (length == 0)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("pattern is empty"),
 		                errhint("Give at least one number, as in '{1,3,2}'.")));
-	for (int64 i = 0; i < length; i++)
-		if (isnan(values[i]))
-			ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			                errmsg("pattern has a gap at position %d", (int) i + 1),
-			                errhint("Remove the NULL or NaN; no match can cover a gap.")));
+	gap = first_gap(values, length);
+	if (gap < length)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("pattern has a gap at position %d", (int) gap + 1),
+		                errhint("Remove the NULL or NaN; no match can cover a gap.")));
 	ranks = HOST_NEW(uint32, length);
 	pattern = pattern_of_ranks(ranks, length, sort_rank_values(values, length, ranks));
 	pfree(ranks);

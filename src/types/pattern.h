@@ -6,6 +6,20 @@
 
 #include "core/match.h"
 
+/* The ranks of a detoasted pattern, where they lie. Read them with pattern_rank_at. */
+extern code_run pattern_open(const struct varlena *value);
+
+static inline uint32
+pattern_rank_at(const code_run *ranks, uint32 i)
+{
+	uint32 rank = (uint32) (likely(ranks->width == 1) ? code_at(ranks->codes, 1, i)
+	                                                  : code_at(ranks->codes, ranks->width, i));
+
+	if (rank - 1 >= ranks->count)
+		host_fail_damaged("a pattern has a rank out of range");
+	return rank;
+}
+
 /* Returns the dense ranks, from 1, in a new array. There is at least one. */
 extern uint32 *pattern_read(Datum pattern, uint32 *length);
 
