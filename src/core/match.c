@@ -59,18 +59,19 @@ follow_long_match(const match_pattern *pattern, const code_run *run, uint32_t st
 	return next - matched;
 }
 
-void
-match_run(const match_pattern *pattern, const code_run *run, uint32_t owned, uint32_t offset,
-          match_sink *sink)
+static bool
+only_counts(const match_pattern *pattern, const match_sink *sink)
 {
-	bool is_short = pattern->length <= SCAN_MAX_POINTS;
-	bool only_count = is_short && sink->found == NULL && !sink->disjoint;
-	uint32_t undecided = 0;
-	uint32_t windows;
+	return pattern->length <= SCAN_MAX_POINTS && sink->found == NULL && !sink->disjoint;
+}
 
-	if (run->count < pattern->length)
-		return;
-	windows = HOST_MIN(owned, run->count - pattern->length + 1);
+static __attribute__((noinline)) void
+match_tiles(const match_pattern *pattern, const code_run *run, uint32_t windows, uint32_t offset,
+            match_sink *sink)
+{
+	bool is_short = pattern->length <= SCAN_MAX_POINTS, only_count = only_counts(pattern, sink);
+	uint32_t undecided = 0;
+
 	for (uint32_t tile = 0; tile < windows; tile += TILE_WINDOWS)
 	{
 		uint64_t passed[TILE_WINDOWS / 64];
@@ -102,6 +103,28 @@ match_run(const match_pattern *pattern, const code_run *run, uint32_t owned, uin
 		if (count == TILE_WINDOWS)
 			host_check_interrupts();
 	}
+}
+
+void
+match_run(const match_pattern *pattern, const code_run *run, uint32_t owned, uint32_t offset,
+          match_sink *sink)
+{
+	uint64_t passed[2] = {0};
+	uint32_t windows;
+
+	if (run->count < pattern->length)
+		return;
+	windows = HOST_MIN(owned, run->count - pattern->length + 1);
+	if (windows > 128 || run->gaps != NULL || !only_counts(pattern, sink))
+	{
+		match_tiles(pattern, run, windows, offset, sink);
+		return;
+	}
+
+	/* Short series come by the million, and setting up the tiles would cost as much as the scan. */
+	scan_windows(&pattern->filter, run->codes, run->width, windows, passed);
+	sink->count += sink->first_only ? (passed[0] | passed[1]) != 0
+	                                : bits_count(passed[0]) + bits_count(passed[1]);
 }
 
 void

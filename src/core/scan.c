@@ -288,6 +288,13 @@ void
 scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t windows,
              uint64_t *passed)
 {
+#if defined(__x86_64__)
+	if (width == 2 && windows - 1 < SCAN_SHORT_WINDOWS && simd_active == SIMD_AVX512)
+	{
+		scan_short_avx512(filter, codes, windows, passed);
+		return;
+	}
+#endif
 	if (windows >= 64)
 		scan_with_active_kernel(filter, codes, width, windows, passed);
 	else if (windows > 0)

@@ -34,4 +34,9 @@ typedef struct scan_filter
 extern void scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t windows,
                          uint64_t *passed);
 
+/* For scan_windows alone: the same for 2-byte codes, and from 1 to this many windows. */
+#define SCAN_SHORT_WINDOWS 128
+extern void scan_short_avx512(const scan_filter *filter, const void *codes, uint32_t windows,
+                              uint64_t *passed);
+
 #endif

@@ -1,0 +1,102 @@
+/* The small vector routines agree with plain loops, at every length around their special cases. */
+#include "core/shape.h"
+#include "core/sort.h"
+#include "harness.h"
+
+static bool
+passes(const scan_filter *filter, const void *codes, int width, uint32_t window)
+{
+	for (uint32_t i = 0; i + 1 < filter->points; i++)
+	{
+		scan_pair pair = filter->pairs[i];
+		int64_t low = code_at(codes, width, window + pair.low);
+		int64_t high = code_at(codes, width, window + pair.high);
+
+		if (pair.test == SCAN_LESS    ? low >= high
+		    : pair.test == SCAN_EQUAL ? low != high
+		                              : low > high)
+			return false;
+	}
+	return true;
+}
+
+/* Most pairs hold for one window, so that even a long filter passes something. */
+static void
+scanning(void)
+{
+	uint32_t windows = 1 + test_random(200), model = test_random(windows);
+	scan_filter filter = {.points = 1 + test_random(SCAN_MAX_POINTS)};
+	uint32_t count = windows + filter.points - 1, words = (windows + 63) / 64;
+	int width = 1 << test_random(4);
+	void *codes = host_alloc((size_t) count * width);
+	uint64_t *passed = HOST_NEW(uint64_t, words);
+
+	for (uint32_t i = 0; i < count; i++)
+		code_set(codes, width, i,
+		         ((int64_t) test_random(4) - 2) * ((int64_t) 1 << (8 * width - 2)));
+	for (uint32_t i = 0; i + 1 < filter.points; i++)
+		do
+			filter.pairs[i] =
+				(scan_pair){test_random(filter.points), test_random(filter.points), test_random(3)};
+		while (!passes(&(scan_filter){2, {filter.pairs[i]}}, codes, width, model) &&
+		       test_random(100) > 0);
+	scan_windows(&filter, codes, width, windows, passed);
+	for (uint32_t i = 0; i < 64 * words; i++)
+		CHECK((passed[i / 64] >> i % 64 & 1) == (i < windows && passes(&filter, codes, width, i)));
+}
+
+static uint32_t
+rank_among(const uint32_t *numbers, uint32_t count, uint32_t number)
+{
+	uint32_t rank = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		bool is_first = true;
+
+		for (uint32_t earlier = 0; earlier < i; earlier++)
+			is_first &= numbers[earlier] != numbers[i];
+		rank += is_first && numbers[i] <= number;
+	}
+	return rank;
+}
+
+static void
+ranking(void)
+{
+	uint32_t count = test_random(70), range = 1U << test_random(12), highest;
+	uint32_t lowest = test_random(2) * (INT32_MAX - range + 1);
+	uint32_t *numbers = HOST_NEW(uint32_t, count), *ranks = HOST_NEW(uint32_t, count);
+
+	for (uint32_t i = 0; i < count; i++)
+		ranks[i] = numbers[i] = lowest + test_random(range);
+	highest = sort_rank_numbers(test_random(2) ? numbers : ranks, count, ranks);
+	CHECK(highest == rank_among(numbers, count, INT32_MAX));
+	for (uint32_t i = 0; i < count; i++)
+		CHECK(ranks[i] == rank_among(numbers, count, numbers[i]));
+}
+
+static void
+gathering_keys(void)
+{
+	uint32_t length = 1 + test_random(200), count = test_random(100), step = 1 + test_random(3);
+	uint32_t *starts = HOST_NEW(uint32_t, count * step);
+	uint64_t *keys = HOST_NEW(uint64_t, count);
+	rank_text text;
+
+	test_text(&text, test_values(length), length);
+	for (uint32_t i = 0; i < count * step; i++)
+		starts[i] = test_random(length);
+	shape_keys_at(text.ranks, starts, step, count, keys);
+	for (size_t i = 0; i < count; i++)
+		CHECK(keys[i] == shape_key(text.ranks + starts[i * step], SHAPE_POINTS));
+}
+
+int
+main(void)
+{
+	test_run("scanning windows", 12000, scanning);
+	test_run("ranking a few numbers", 3000, ranking);
+	test_run("keys at scattered starts", 600, gathering_keys);
+	return test_finish();
+}
