@@ -1,6 +1,7 @@
 """Timing, peak memory and the table of results."""
 import re
 import statistics
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -19,6 +20,14 @@ def seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
+
+
+def time_in_psql(sql: str, runs: int = 5) -> float:
+    """The median for a statement with more rows than Python could take in at the server's pace."""
+    output = subprocess.run(["psql", "-XqAt", "-v", "ON_ERROR_STOP=1", "-o", "/dev/null",
+                             "-c", r"\timing on", *["-c", sql] * (runs + 1)],
+                            check=True, capture_output=True, text=True).stdout
+    return statistics.median(float(ms) / 1e3 for ms in re.findall(r"Time: (\S+) ms", output)[1:])
 
 
 def duration(value: float) -> str:
@@ -41,13 +50,7 @@ class Bench:
         self.run("CREATE EXTENSION IF NOT EXISTS opst")
 
     def run(self, sql: str) -> None:
-        """Runs a statement, and reads all that a COPY sends."""
-        if sql.startswith("COPY"):
-            with self.connection.cursor().copy(sql) as copy:
-                for _ in copy:
-                    pass
-        else:
-            self.connection.execute(sql)
+        self.connection.execute(sql)
 
     def column(self, sql: str) -> list[Any]:
         return [row[0] for row in self.connection.execute(sql)]

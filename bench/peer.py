@@ -8,10 +8,7 @@ from harness import Bench
 
 
 def mine(bench: Bench, folder: Path, table: str, kind: str, min_support: int) -> tuple[float, int]:
-    """The construction plus mining time that it prints, and its number of patterns.
-
-    It runs once, since a run takes long enough to even out the noise.
-    """
+    """The construction plus mining time that one run prints, and its number of patterns."""
     with tempfile.NamedTemporaryFile("w") as values:
         values.write(bench.value(f"SELECT array_to_string(s::float8[], E'\\n') FROM {table}"))
         values.flush()

@@ -1,4 +1,5 @@
 """The index: lookups, size and build on 50 million points, and then the same under writes."""
+import os
 import statistics
 import subprocess
 import tempfile
@@ -10,6 +11,7 @@ from datasets import INDEX_ROWS, ROW_POINTS
 from harness import Bench, connect, duration
 
 POINTS = INDEX_ROWS * ROW_POINTS
+COPY_ROW = "INSERT INTO written SELECT * FROM keyed_rows WHERE id = %s"
 LENGTHS = (6, 12, 16, 24, 48, 96)
 
 
@@ -25,12 +27,30 @@ def lookup(bench: Bench, table: str, length: int, operator: str = "@>", runs: in
         for shape in shapes(bench, length)[:4 * runs])
 
 
+def settle(bench: Bench) -> None:
+    """With fsync off, the kernel would otherwise write out earlier work on one of the two cores."""
+    bench.run("CHECKPOINT")
+    os.sync()
+
+
 def build(bench: Bench, definition: str, runs: int = 3) -> float:
     times = []
     for _ in range(runs):
-        bench.run("DROP INDEX IF EXISTS measured; CHECKPOINT")
+        bench.run("DROP INDEX IF EXISTS measured")
+        settle(bench)
         times.append(bench.once(f"CREATE INDEX measured ON {definition}"))
     return statistics.median(times)
+
+
+def builds_in_turn(bench: Bench, memory: str) -> list[float]:
+    """The medians with two processes and with one."""
+    times: dict[int, list[float]] = {1: [], 0: []}
+    bench.run(f"SET maintenance_work_mem = '{memory}'")
+    for workers in [*times] * 7:
+        bench.run(f"SET max_parallel_maintenance_workers = {workers}")
+        times[workers].append(build(bench, "index_rows USING opst (s)", 1))
+    bench.run("RESET maintenance_work_mem")
+    return [statistics.median(each) for each in times.values()]
 
 
 def bytes_a_point(bench: Bench) -> float:
@@ -45,17 +65,18 @@ def full_index(bench: Bench, scan: float) -> None:
         SELECT timestamptz '2024-01-01' + i * interval '1 second' AS ts, random() AS value
         FROM generate_series(1, {POINTS}) AS i""")
     btree, btree_size = build(bench, "plain_rows (ts)"), bytes_a_point(bench)
-    bench.run("DROP TABLE plain_rows; SET max_parallel_maintenance_workers = 1")
-    parallel = build(bench, "index_rows USING opst (s)")
-    bench.run("RESET max_parallel_maintenance_workers; DROP INDEX measured")
+    bench.run("DROP TABLE plain_rows")
+    small_parallel, small_serial = builds_in_turn(bench, "64MB")
+    parallel, serial = builds_in_turn(bench, "1GB")
+    bench.run("DROP INDEX measured")
     peak = bench.peak("CREATE INDEX measured ON index_rows USING opst (s)")
-    serial = build(bench, "index_rows USING opst (s)")
     ours = lookup(bench, "index_rows", 12, runs=21)
     bench.faster("Index, a rare 12-point shape in 50 million points", ours, "our scan", scan, 100)
     bench.within("The same", ours, "a tenth of the data", tenth, 3)
     bench.size("Index size", bytes_a_point(bench), 8, f"btree on the times: {btree_size:.3g}")
     bench.within("Index build", serial, "that btree", btree, 1, f"{peak / 1e6:.0f} MB")
     bench.faster("Index build with two processes", parallel, "one", serial, 1.6)
+    bench.faster("The same in 64 MB", small_parallel, "one", small_serial, 1.6)
 
 
 def strides(bench: Bench, scans: dict[int, float]) -> None:
@@ -93,21 +114,33 @@ def run(bench: Bench) -> None:
     cartesian(bench)
 
 
-def copy_row(number: int) -> str:
-    return f"INSERT INTO written SELECT * FROM keyed_rows WHERE id = {number % INDEX_ROWS + 1}"
-
-
-def pgbench_latencies(bench: Bench) -> list[float]:
+def pgbench(scripts: list[str], *options: str) -> list[float]:
+    """The seconds that each transaction took, in rising order."""
     with tempfile.TemporaryDirectory() as folder:
-        scripts = []
-        for number, shape in enumerate(shapes(bench, 12)):
-            Path(folder, f"{number}.sql").write_text(
-                f"SELECT count(*) FROM written WHERE s @> '{shape}'")
-            scripts += ["-f", f"{number}.sql"]
-        subprocess.run(["pgbench", "-n", "-T", "5", "--log", *scripts], cwd=folder, check=True,
+        for number, script in enumerate(scripts):
+            Path(folder, f"{number}.sql").write_text(script + ";\n")
+            options += ("-f", f"{number}.sql")
+        subprocess.run(["pgbench", "-n", "--log", *options], cwd=folder, check=True,
                        capture_output=True)
         log = next(Path(folder).glob("pgbench_log*")).read_text()
     return sorted(int(line.split()[2]) / 1e6 for line in log.splitlines())
+
+
+def pgbench_latencies(bench: Bench) -> list[float]:
+    return pgbench([f"SELECT count(*) FROM written WHERE s @> '{shape}'"
+                    for shape in shapes(bench, 12)], "-T", "5")
+
+
+def insert_all_rows(bench: Bench) -> float:
+    bench.run("TRUNCATE written")
+    settle(bench)
+    return bench.once("INSERT INTO written TABLE keyed_rows")
+
+
+def insert_each_row(bench: Bench) -> list[float]:
+    bench.run("TRUNCATE written")
+    settle(bench)
+    return pgbench([f"\\set id :id + 1\n{COPY_ROW % ':id'}"], "-D", "id=0", "-t", str(INDEX_ROWS))
 
 
 def lookups_beside_inserts(bench: Bench) -> None:
@@ -117,7 +150,7 @@ def lookups_beside_inserts(bench: Bench) -> None:
     def insert() -> None:
         with connect() as connection:
             for number in range(10 * INDEX_ROWS):
-                connection.execute(copy_row(number))
+                connection.execute(COPY_ROW % (number % INDEX_ROWS + 1))
                 if done.is_set():
                     break
 
@@ -137,10 +170,14 @@ def run_writes(bench: Bench) -> None:
     bench.run("CREATE INDEX IF NOT EXISTS keyed_ids ON keyed_rows (id)")
     fresh = build(bench, "keyed_rows USING opst (s)")
     fresh_size = bytes_a_point(bench)
-    bench.run("""DROP INDEX measured; CREATE TABLE written (LIKE keyed_rows);
-        CREATE INDEX measured ON written USING opst (s)""")
-    inserts = [bench.once(copy_row(number)) for number in range(INDEX_ROWS)]
+    bench.run("DROP INDEX measured; CREATE TABLE written (LIKE keyed_rows)")
+    bare = statistics.median(sum(insert_each_row(bench)) for _ in range(3))
+    bench.run("CREATE INDEX measured ON written USING opst (s)")
+    at_once = statistics.median(insert_all_rows(bench) for _ in range(3))
+    inserts = sorted((insert_each_row(bench) for _ in range(3)), key=sum)[1]
+    bench.within("50,000 rows in one insert, merges included", at_once, "index build", fresh, 5)
     bench.within("50,000 one-row inserts, merges included", sum(inserts), "index build", fresh, 5)
+    bench.within("The same", sum(inserts), "with no index", bare)
     bench.row("The slowest of those inserts", duration(max(inserts)),
               f"median: {duration(statistics.median(inserts))}")
 

@@ -39,13 +39,18 @@ def short_series(bench: Bench) -> None:
         contains, f"SELECT count(*) FROM {table} WHERE op_length(s) > 100")
     bench.within("`@>`, a million series of 100 points", serial, "`op_length`", length, 2)
 
-    # A new worker first maps the shared buffers that it reads; ten scans pay for that once.
-    ten_scans = contains.replace(table, f"({' UNION ALL '.join([f'TABLE {table}'] * 10)}) AS ten")
-    for work, query in (("The same with two processes", contains),
-                        ("The same, ten scans in one query", ten_scans)):
+    # A new worker is slow to map shared buffers. Over a quarter of their size, a scan avoids them.
+    large = datasets.create(bench, "more_short_rows",
+                            f"SELECT {table}.* FROM {table}, generate_series(1, 5)")
+    for work, query in (
+            ("The same with two processes", contains),
+            ("A filter without opst, two processes", f"SELECT count(*) FROM {table} WHERE id < 0"),
+            ("`@>` with two processes, five million series outside shared buffers",
+             contains.replace(table, large))):
         two, one = bench.time_together(
             *(f"SET max_parallel_workers_per_gather = {n}; {query}" for n in (1, 0)), runs=5)
         bench.faster(work, two, "one process", one)
+    bench.run(f"DROP TABLE {large}")
 
 
 def run(bench: Bench) -> None:

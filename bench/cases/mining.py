@@ -1,12 +1,27 @@
 """Mining against the authors' program, and squares against mining."""
 import itertools
+import statistics
+from pathlib import Path
 
 import datasets
 import peer
-from harness import Bench, duration
+from harness import Bench, duration, time_in_psql
 
 POINTS = datasets.ECG_POINTS
 MEMORY_TARGET = 24
+
+
+def take_turns(bench: Bench, folder: Path, query: str, table: str, kind: str,
+               min_support: int) -> tuple[float, float]:
+    """Our median and the peer's. They take turns, so that a slow spell affects both."""
+    expected = bench.value(f"SELECT count(*) FROM {table}, op_{kind}(s, {min_support})")
+    ours, theirs = [], []
+    for _ in range(3):
+        ours.append(bench.time(query, 3))
+        time, patterns = peer.mine(bench, folder, table, kind, min_support)
+        assert patterns == expected, f"the peer disagrees on {query}"
+        theirs.append(time)
+    return statistics.median(ours), statistics.median(theirs)
 
 
 def compare(bench: Bench, name: str, table: str, kind: str, min_support: int, target: int) -> None:
@@ -15,17 +30,19 @@ def compare(bench: Bench, name: str, table: str, kind: str, min_support: int, ta
     # An aggregate over the patterns' contents makes the executor read each one back.
     query = f"SELECT {'sum(oppattern_hash(pattern))' if fetched else 'count(*)'} FROM {call}"
     work = f"`op_{kind}` at {min_support}{', patterns fetched' if fetched else ''}, {name}"
-    ours = bench.time(query)
     per_point = bench.peak(query) / POINTS
     memory = f"{per_point:.3g} bytes a point"
     if not fetched and per_point > MEMORY_TARGET:
         memory += f" (target {MEMORY_TARGET}: **missed**)"
     if bench.peer is None or target == 0:
-        bench.row(work, duration(ours), memory=memory)
+        bench.row(work, duration(bench.time(query)), memory=memory)
         return
-    theirs, patterns = peer.mine(bench, bench.peer, table, kind, min_support)
-    assert patterns == bench.value(f"SELECT count(*) FROM {call}"), f"{work}: the peer disagrees"
+    ours, theirs = take_turns(bench, bench.peer, query, table, kind, min_support)
     bench.faster(work, ours, "authors' program", theirs, target, memory)
+    if (table, kind, min_support) == ("ecg", "closed", 2):
+        bench.faster("The same, sent to psql as text",
+                     time_in_psql(f"COPY (SELECT pattern FROM {call}) TO STDOUT"),
+                     "authors' program", theirs)
 
 
 def run(bench: Bench) -> None:
