@@ -9,8 +9,14 @@
 /* Suffixes whose points are fetched from memory before their turn. */
 #define LOOK_AHEAD 16
 
-/* Work is counted in rough nanoseconds. Suffix links would cost two or three times this budget. */
-#define BUDGET_A_POINT 64
+/*
+ * Work is counted in rough nanoseconds. The budget starts small where most of the text is tied, and
+ * each suffix that is passed adds somewhat less than linking it would cost. So long repeats fail
+ * early, while many short ties can still be read to their ends.
+ */
+#define START_A_POINT 64
+#define START_A_TIED_POINT 16
+#define CREDIT_A_SUFFIX 192
 #define ROUND_COST(depth) (12 + (depth) / 8)
 
 /* Suffixes first to end - 1 of the tree, all alike for `depth` points. */
@@ -345,6 +351,16 @@ find_ties(const refiner *state, uint32_t *next, tie *found)
 	return count;
 }
 
+static int64_t
+starting_budget(const suffix_tree *tree, const rank_text *text)
+{
+	uint32_t tied = 0;
+
+	for (uint32_t i = 0; i < tree->count; i++)
+		tied += tree->common[i] >= SHAPE_POINTS;
+	return (int64_t) (text->length - tied) * START_A_POINT + (int64_t) tied * START_A_TIED_POINT;
+}
+
 bool
 tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support, bool complete)
 {
@@ -352,18 +368,20 @@ tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support, bool
 	                 .ranks = text->ranks,
 	                 .min_support = min_support,
 	                 .complete = complete,
-	                 .budget = (int64_t) text->length * BUDGET_A_POINT};
+	                 .budget = starting_budget(tree, text)};
 	tie groups[LOOK_AHEAD];
-	uint32_t next = 0;
+	uint32_t next = 0, credited = 0;
 	size_t count;
 
 	while (state.budget >= 0 && (count = find_ties(&state, &next, groups)) > 0)
 	{
 		host_check_interrupts();
-		for (size_t i = 0; i < count; i++)
+		for (size_t i = 0; i < count && state.budget >= 0; i++)
 		{
 			const uint32_t *window = text->ranks + tree->starts[groups[i].first];
 
+			state.budget += (int64_t) (groups[i].first - credited) * CREDIT_A_SUFFIX;
+			credited = groups[i].first;
 			if (complete && memcmp(window, window + 1, (SHAPE_POINTS - 1) * sizeof(*window)) == 0)
 				refine_flat_group(&state, groups[i]);
 			else

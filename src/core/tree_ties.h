@@ -18,8 +18,8 @@ tree_tie_end(const suffix_tree *tree, uint32_t first)
 
 /*
  * Reads further points of each tied group. That is fastest, but quadratic on long repeats, so it
- * gives up, with false, once it has done work in proportion to the text. `complete` says that the
- * tree has every suffix.
+ * gives up, with false, once its work is out of proportion to its progress. `complete` says that
+ * the tree has every suffix.
  */
 extern bool tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support,
                         bool complete);
