@@ -26,20 +26,31 @@ typedef struct link_node
 	uint32_t edges;   /* the treap of the others */
 } link_node;
 
-/* A step, where below = above means "equal", or the end of the suffix if both are NONE. */
+/*
+ * A step, with its offsets plus one so that MATCH_NONE is 0. below = above means "equal", or the
+ * end of the suffix if both are 0.
+ */
 typedef struct link_edge
 {
-	uint32_t below, above;
+	uint32_t below;
+	uint32_t above : 31;
+	uint32_t precedes_first : 1; /* the order against the child with no known step */
 	uint32_t child;
 	uint32_t sides[2];
 } link_edge;
 
+/* An insertion adds an edge and may add the node above it. Side by side, one fetch brings both. */
+typedef struct link_pair
+{
+	link_node node;
+	link_edge edge;
+} link_pair;
+
 typedef struct linker
 {
 	const uint32_t *ranks;
-	link_node *nodes;
-	link_edge *edges;
-	uint32_t node_count, edge_count;
+	link_pair *pairs; /* the roots come first */
+	uint32_t pair_count;
 	sliding_window window;
 
 	/* Where the last suffix left the tree, and the node above if that place was new. */
@@ -51,12 +62,12 @@ HOST_INLINE int
 compare_edge(const linker *state, const link_edge *edge, uint32_t start, uint32_t depth)
 {
 	bool equal = edge->below == edge->above;
-	match_step step = {edge->below, equal ? MATCH_NONE : edge->above,
+	match_step step = {edge->below - 1, equal ? MATCH_NONE : edge->above - 1U,
 	                   equal ? SCAN_EQUAL : SCAN_LESS};
 
 	if (state->ranks[start + depth] == TEXT_GAP)
 		return -1;
-	if (equal && edge->below == NONE)
+	if (equal && edge->below == 0)
 		return 1;
 	return match_step_compare(&step, state->ranks, 4, start, depth);
 }
@@ -64,15 +75,15 @@ compare_edge(const linker *state, const link_edge *edge, uint32_t start, uint32_
 static link_edge
 next_edge(linker *state, uint32_t start, uint32_t depth)
 {
-	link_edge edge = {NONE, NONE, LEAF | start, {NONE, NONE}};
+	link_edge edge = {.child = LEAF | start, .sides = {NONE, NONE}};
 
 	window_move(&state->window, start, start + depth);
 	if (state->ranks[start + depth] != TEXT_GAP)
 	{
 		match_step step = window_next_step(&state->window);
 
-		edge.below = step.below;
-		edge.above = step.test == SCAN_EQUAL ? step.below : step.above;
+		edge.below = step.below + 1;
+		edge.above = (step.test == SCAN_EQUAL ? step.below : step.above) + 1;
 	}
 	return edge;
 }
@@ -80,7 +91,7 @@ next_edge(linker *state, uint32_t start, uint32_t depth)
 static uint32_t
 witness_of(const linker *state, uint32_t child)
 {
-	return child & LEAF ? child & ~LEAF : state->nodes[child].witness;
+	return child & LEAF ? child & ~LEAF : state->pairs[child].node.witness;
 }
 
 static uint32_t *
@@ -88,7 +99,7 @@ find_known_child(linker *state, const link_node *node, uint32_t start)
 {
 	for (uint32_t at = node->edges; at != NONE;)
 	{
-		link_edge *edge = &state->edges[at];
+		link_edge *edge = &state->pairs[at].edge;
 		int side = compare_edge(state, edge, start, node->depth);
 
 		if (side == 0)
@@ -109,22 +120,22 @@ priority(uint32_t edge_no)
 static void
 add_leaf(linker *state, link_node *node, link_edge edge, uint32_t start)
 {
-	uint32_t edge_no = state->edge_count++;
-	link_edge *added = &state->edges[edge_no];
+	uint32_t edge_no = state->pair_count++;
+	link_edge *added = &state->pairs[edge_no].edge;
 	uint32_t *place = &node->edges;
 	uint32_t *tails[2] = {&added->sides[0], &added->sides[1]};
 
-	/* NOLINTNEXTLINE(*NullDereference*): the edges are allocated before any insertion. */
+	/* NOLINTNEXTLINE(*NullDereference*): the pairs are allocated before any insertion. */
 	*added = edge;
 	while (*place != NONE && priority(*place) > priority(edge_no))
 	{
-		link_edge *other = &state->edges[*place];
+		link_edge *other = &state->pairs[*place].edge;
 
 		place = &other->sides[compare_edge(state, other, start, node->depth) > 0];
 	}
 	for (uint32_t at = *place; at != NONE;)
 	{
-		link_edge *other = &state->edges[at];
+		link_edge *other = &state->pairs[at].edge;
 		bool other_is_lower = compare_edge(state, other, start, node->depth) > 0;
 
 		*tails[!other_is_lower] = at;
@@ -143,26 +154,26 @@ static uint32_t
 rescan(linker *state, uint32_t root, uint32_t start, uint32_t depth, uint32_t **slot)
 {
 	link_node *source =
-		&state->nodes[state->above_new_head != NONE ? state->above_new_head : state->head];
+		&state->pairs[state->above_new_head != NONE ? state->above_new_head : state->head].node;
 	uint32_t at = source->link != NONE ? source->link : root;
 
-	while (state->nodes[at].depth < depth)
+	while (state->pairs[at].node.depth < depth)
 	{
-		link_node *node = &state->nodes[at];
+		link_node *node = &state->pairs[at].node;
 		uint32_t *child = find_known_child(state, node, start);
 
 		if (child == NULL)
 			child = &node->first;
-		if ((*child & LEAF) || state->nodes[*child].depth > depth)
+		if ((*child & LEAF) || state->pairs[*child].node.depth > depth)
 		{
 			*slot = child;
 			break;
 		}
 		at = *child;
-		if (state->nodes[at].depth < source->depth)
+		if (state->pairs[at].node.depth < source->depth)
 			source->link = at;
 	}
-	state->nodes[state->head].link = at;
+	state->pairs[state->head].node.link = at;
 	return at;
 }
 
@@ -172,45 +183,46 @@ insert_suffix(linker *state, uint32_t root, uint32_t start)
 	uint32_t at = root, depth = SHAPE_POINTS;
 	uint32_t *slot = NULL; /* the edge that we are inside, or NULL at the node itself */
 
-	if (state->head != NONE && state->nodes[state->head].depth > SHAPE_POINTS)
+	if (state->head != NONE && state->pairs[state->head].node.depth > SHAPE_POINTS)
 	{
-		depth = state->nodes[state->head].depth - 1;
+		depth = state->pairs[state->head].node.depth - 1;
 		at = rescan(state, root, start, depth, &slot);
 	}
 	state->above_new_head = NONE;
-	if (state->nodes[root].first == NONE)
+	if (state->pairs[root].node.first == NONE)
 	{
-		state->nodes[root].first = LEAF | start;
+		state->pairs[root].node.first = LEAF | start;
 		state->head = root;
 		return;
 	}
 	for (;; host_tick(depth))
 	{
-		link_node *node = &state->nodes[at];
+		link_node *node = &state->pairs[at].node;
 		link_edge edge = next_edge(state, start, depth);
 		uint32_t witness = witness_of(state, slot != NULL ? *slot : node->first);
-		bool alike = compare_edge(state, &edge, witness, depth) == 0;
+		int side = compare_edge(state, &edge, witness, depth);
 
-		if (slot != NULL && !alike)
+		if (slot != NULL && side != 0)
 		{
 			state->above_new_head = at;
-			at = state->node_count++;
-			state->nodes[at] = (link_node){depth, witness, NONE, *slot, NONE};
+			at = state->pair_count;
+			state->pairs[at].node = (link_node){depth, witness, NONE, *slot, NONE};
 			*slot = at;
 			slot = NULL;
-			if (state->head != NONE && state->nodes[state->head].depth == depth + 1)
-				state->nodes[state->head].link = at;
+			if (state->head != NONE && state->pairs[state->head].node.depth == depth + 1)
+				state->pairs[state->head].node.link = at;
 		}
 		else if (slot == NULL)
-			slot = alike ? &node->first : find_known_child(state, node, start);
+			slot = side == 0 ? &node->first : find_known_child(state, node, start);
 		if (slot == NULL)
 		{
-			add_leaf(state, &state->nodes[at], edge, start);
+			edge.precedes_first = side > 0;
+			add_leaf(state, &state->pairs[at].node, edge, start);
 			state->head = at;
 			return;
 		}
 		depth++;
-		if (!(*slot & LEAF) && state->nodes[*slot].depth == depth)
+		if (!(*slot & LEAF) && state->pairs[*slot].node.depth == depth)
 		{
 			at = *slot;
 			slot = NULL;
@@ -234,8 +246,13 @@ typedef struct lister
 } lister;
 
 static void
-push_child(lister *list, uint32_t child, uint32_t common)
+push_child(const linker *state, lister *list, uint32_t child, uint32_t common)
 {
+	if (!(child & LEAF))
+	{
+		__builtin_prefetch(&state->pairs[child]);
+		__builtin_prefetch(&state->pairs[child].edge.sides[1]);
+	}
 	HOST_GROW(list->stack, list->count, list->capacity);
 	list->stack[list->count++] = (pending){child, common};
 }
@@ -244,7 +261,6 @@ push_child(lister *list, uint32_t child, uint32_t common)
 static void
 push_children(const linker *state, lister *list, const link_node *node)
 {
-	uint32_t witness = witness_of(state, node->first);
 	bool first_is_placed = false;
 	size_t path_length = 0;
 
@@ -252,23 +268,23 @@ push_children(const linker *state, lister *list, const link_node *node)
 	{
 		const link_edge *edge;
 
-		for (; at != NONE; at = state->edges[at].sides[1])
+		for (; at != NONE; at = state->pairs[at].edge.sides[1])
 		{
 			HOST_GROW(list->path, path_length, list->path_capacity);
 			list->path[path_length++] = at;
 		}
-		edge = &state->edges[list->path[--path_length]];
-		if (!first_is_placed && compare_edge(state, edge, witness, node->depth) > 0)
+		edge = &state->pairs[list->path[--path_length]].edge;
+		if (!first_is_placed && edge->precedes_first)
 		{
-			push_child(list, node->first, node->depth);
+			push_child(state, list, node->first, node->depth);
 			first_is_placed = true;
 		}
-		push_child(list, edge->child, node->depth);
+		push_child(state, list, edge->child, node->depth);
 		at = edge->sides[0];
 		host_tick(list->count);
 	}
 	if (!first_is_placed)
-		push_child(list, node->first, node->depth);
+		push_child(state, list, node->first, node->depth);
 }
 
 /* A root's witness is the place of its group in the tree. */
@@ -280,9 +296,9 @@ list_leaves(const linker *state, uint32_t roots, suffix_tree *tree)
 
 	for (uint32_t root = 0; root < roots; root++)
 	{
-		uint32_t place = state->nodes[root].witness;
+		uint32_t place = state->pairs[root].node.witness;
 
-		push_child(&list, root, tree->common[place]);
+		push_child(state, &list, root, tree->common[place]);
 		while (list.count > 0)
 		{
 			pending next = list.stack[--list.count];
@@ -294,7 +310,7 @@ list_leaves(const linker *state, uint32_t roots, suffix_tree *tree)
 			}
 			else
 			{
-				push_children(state, &list, &state->nodes[next.child]);
+				push_children(state, &list, &state->pairs[next.child].node);
 				list.stack[list.count - 1].common = next.common;
 			}
 			host_tick(step++);
@@ -326,24 +342,23 @@ tree_link(suffix_tree *tree, const rank_text *text)
 	uint32_t *root_of; /* by position: one more than its group's root, or 0 */
 
 	window_create(&state.window, text);
-	host_expect(tied * (sizeof(link_node) + sizeof(link_edge)) + text->length * sizeof(uint32_t));
+	host_expect(tied * sizeof(link_pair) + text->length * sizeof(uint32_t));
 	root_of = HOST_NEW_ZERO(uint32_t, text->length);
-	state.nodes = HOST_NEW(link_node, tied);
-	state.edges = HOST_NEW(link_edge, tied);
+	state.pairs = HOST_NEW(link_pair, tied);
 	for (uint32_t first = 0, end; first < tree->count; first = end)
 	{
 		end = tree_tie_end(tree, first);
 		host_tick(first);
 		if (end - first == 1)
 			continue;
-		state.nodes[state.node_count++] = (link_node){SHAPE_POINTS, first, NONE, NONE, NONE};
+		state.pairs[state.pair_count++].node = (link_node){SHAPE_POINTS, first, NONE, NONE, NONE};
 		for (uint32_t i = first; i < end; i++)
 		{
-			root_of[tree->starts[i]] = state.node_count;
+			root_of[tree->starts[i]] = state.pair_count;
 			host_tick(i);
 		}
 	}
-	roots = state.node_count;
+	roots = state.pair_count;
 
 	for (uint32_t start = 0; start < text->length; start++)
 	{
@@ -354,6 +369,5 @@ tree_link(suffix_tree *tree, const rank_text *text)
 	host_free(root_of);
 	window_release(&state.window);
 	list_leaves(&state, roots, tree);
-	host_free(state.nodes);
-	host_free(state.edges);
+	host_free(state.pairs);
 }
