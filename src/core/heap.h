@@ -4,6 +4,7 @@
  * Each position spells a string of letters, and has one node: the shortest prefix of that string
  * that no earlier position took. If all are taken, it hangs below the last one as a HEAP_END leaf.
  * Its maximal reach is the deepest node of the finished heap that is a prefix of its string.
+ * Searching is right in whatever order the positions had their turns.
  */
 #ifndef OPST_HEAP_H
 #define OPST_HEAP_H

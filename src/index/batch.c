@@ -11,7 +11,7 @@
 #include "index/load.h"
 #include "settings.h"
 
-/* These bound how long a writer holds the lock: under a second for a tree, a few for a heap. */
+/* These bound how long a writer holds the lock: under a second for a tree, or two for a heap. */
 #define MAX_TREE_POINTS (1 << 23)
 #define MAX_HEAP_POINTS (1 << 22)
 #define MIN_POINTS (1 << 13)
