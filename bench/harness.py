@@ -31,6 +31,7 @@ def time_in_psql(sql: str, runs: int = 5) -> float:
 
 
 def duration(value: float) -> str:
+    value = float(f"{value:.3g}")  # rounding may change the unit
     if value >= 1:
         return f"{value:.3g} s"
     return f"{value * 1e3:.3g} ms" if value >= 1e-3 else f"{value * 1e6:.0f} µs"

@@ -46,7 +46,7 @@ def builds_in_turn(bench: Bench, memory: str) -> list[float]:
     """The medians with two processes and with one."""
     times: dict[int, list[float]] = {1: [], 0: []}
     bench.run(f"SET maintenance_work_mem = '{memory}'")
-    for workers in [*times] * 7:
+    for workers in [*times] * 11:
         bench.run(f"SET max_parallel_maintenance_workers = {workers}")
         times[workers].append(build(bench, "index_rows USING opst (s)", 1))
     bench.run("RESET maintenance_work_mem")
@@ -97,7 +97,7 @@ def strides(bench: Bench, scans: dict[int, float]) -> None:
 def cartesian(bench: Bench) -> None:
     bench.run("DROP INDEX measured")
     scan = lookup(bench, "index_rows", 24, "@~")
-    time = build(bench, "index_rows USING opst (s opseries_cartesian_ops)", 1)
+    time = build(bench, "index_rows USING opst (s opseries_cartesian_ops)")
     ours = lookup(bench, "index_rows", 24, "@~", 21)
     bench.faster("Cartesian index, a rare 24-point shape", ours, "our scan", scan, 50)
     bench.row("Cartesian index, size and build",
@@ -168,13 +168,20 @@ def lookups_beside_inserts(bench: Bench) -> None:
 def run_writes(bench: Bench) -> None:
     datasets.create(bench, "keyed_rows", f"TABLE {datasets.index_rows(bench)}")
     bench.run("CREATE INDEX IF NOT EXISTS keyed_ids ON keyed_rows (id)")
-    fresh = build(bench, "keyed_rows USING opst (s)")
-    fresh_size = bytes_a_point(bench)
-    bench.run("DROP INDEX measured; CREATE TABLE written (LIKE keyed_rows)")
-    bare = statistics.median(sum(insert_each_row(bench)) for _ in range(3))
-    bench.run("CREATE INDEX measured ON written USING opst (s)")
-    at_once = statistics.median(insert_all_rows(bench) for _ in range(3))
-    inserts = sorted((insert_each_row(bench) for _ in range(3)), key=sum)[1]
+    bench.run("CREATE TABLE written (LIKE keyed_rows)")
+
+    # The four take turns, so that a slow spell affects all alike.
+    builds, bares, bulks, singles = [], [], [], []
+    for _ in range(5):
+        builds.append(build(bench, "keyed_rows USING opst (s)", 1))
+        fresh_size = bytes_a_point(bench)
+        bares.append(sum(insert_each_row(bench)))
+        bench.run("DROP INDEX measured; TRUNCATE written")
+        bench.run("CREATE INDEX measured ON written USING opst (s)")
+        bulks.append(insert_all_rows(bench))
+        singles.append(insert_each_row(bench))
+    fresh, bare, at_once = map(statistics.median, (builds, bares, bulks))
+    inserts = sorted(singles, key=sum)[2]
     bench.within("50,000 rows in one insert, merges included", at_once, "index build", fresh, 5)
     bench.within("50,000 one-row inserts, merges included", sum(inserts), "index build", fresh, 5)
     bench.within("The same", sum(inserts), "with no index", bare)

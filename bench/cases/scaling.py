@@ -5,20 +5,20 @@ from harness import Bench, duration
 POINTS = 1_000_000
 
 
-def measure(bench: Bench, kind: str, points: int) -> tuple[float, int]:
-    query = f"SELECT count(*) FROM {datasets.generated(bench, kind, points)}, op_closed(s, 10)"
-    return bench.time(query, 5), bench.peak(query)
+def mine(bench: Bench, kind: str, points: int = POINTS) -> str:
+    return f"SELECT count(*) FROM {datasets.generated(bench, kind, points)}, op_closed(s, 10)"
 
 
 def run(bench: Bench) -> None:
-    kinds = ("walk", "constant", "rising", "sawtooth", "solar", "fibonacci", "drifting",
-             "long_teeth")
-    small = {kind: measure(bench, kind, POINTS) for kind in kinds}
     for kind in ("constant", "rising", "sawtooth"):
-        bench.within(f"`op_closed` at 10, a million points, {kind}", small[kind][0], "random walk",
-                     small["walk"][0], 8, f"{small[kind][1] / POINTS:.3g} bytes a point")
-    for kind, (time, memory) in small.items():
-        more_time, more_memory = measure(bench, kind, 10 * POINTS)
+        time, walk = bench.time_together(mine(bench, kind), mine(bench, "walk"), runs=7)
+        bench.within(f"`op_closed` at 10, a million points, {kind}", time, "random walk", walk, 8,
+                     f"{bench.peak(mine(bench, kind)) / POINTS:.3g} bytes a point")
+    for kind in ("walk", "constant", "rising", "sawtooth", "solar", "fibonacci", "drifting",
+                 "long_teeth"):
+        queries = mine(bench, kind), mine(bench, kind, 10 * POINTS)
+        time, more_time = bench.time_together(*queries, runs=5)
+        memory, more_memory = map(bench.peak, queries)
         bench.row(f"The same, ten million points, {kind.replace('_', ' ')}", duration(more_time),
                   f"a million: {duration(time)}",
                   f"{more_time / time:.3g}x the time, {more_memory / memory:.3g}x the memory",
