@@ -180,7 +180,7 @@ def run_writes(bench: Bench) -> None:
         bench.run("CREATE INDEX measured ON written USING opst (s)")
         bulks.append(insert_all_rows(bench))
         singles.append(insert_each_row(bench))
-    fresh, bare, at_once = map(statistics.median, (builds, bares, bulks))
+    fresh, bare, at_once = (statistics.median(each) for each in (builds, bares, bulks))
     inserts = sorted(singles, key=sum)[2]
     bench.within("50,000 rows in one insert, merges included", at_once, "index build", fresh, 5)
     bench.within("50,000 one-row inserts, merges included", sum(inserts), "index build", fresh, 5)
