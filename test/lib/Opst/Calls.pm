@@ -28,6 +28,7 @@ sub create_inputs
 }
 
 # A large value stays out of FROM, where the server itself would spend seconds storing it.
+# Squares come in narrow ranges, as it would also spend seconds deleting the file of a larger result.
 sub function_calls
 {
 	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution)/;
@@ -40,7 +41,7 @@ sub function_calls
 		"op_match(s, '{1}')", 'op_count(s, p)', "op_count(s, p, 'cartesian')", "op_count(s, p, 'trend')", 'op_contains(s, p)',
 		"op_match_any(s, ARRAY['{1}', p])", "op_counts(s, ARRAY(SELECT op_shape(op_slice(s, i, i + 9 + i % 50)) FROM generate_series(1, 500) AS i))",
 		"op_match_tree(parents, vals, ARRAY['{1,2,3,4,5,6,7,8,9}', p])", 'op_maximal(s, 10)', 'op_closed(s, 2)', 'op_frequent(s, 2, 1, 12)',
-		'op_closed_across(ARRAY[timed, timed], 3)', 'op_squares(s, 2, 17)', 'op_square_lengths(s)', 'op_suffixes(s)', 'op_suffixes(s, parents[2:])',
+		'op_closed_across(ARRAY[timed, timed], 3)', 'op_squares(s, 2, 2)', 'op_squares(s, 15, 16)', 'op_square_lengths(s)', 'op_suffixes(s)', 'op_suffixes(s, parents[2:])',
 		"op_suffixes(s, NULL, 'trend')", 'op_turning_points(s)', 'op_quantize(s, 0.1)', "op_mark_gaps(op_slice(timed, 1, op_length(timed) / 2), '1 ms')",
 		"op_next(s, '{1}')", 'op_distribution(s, 9)', 'op_entropy(s, 40)', 'op_sparkline(s)', "op_svg(timed, '{1}')");
 }
