@@ -61,19 +61,21 @@ def full_index(bench: Bench, scan: float) -> None:
     datasets.create(bench, "tenth_rows", "SELECT * FROM index_rows WHERE id % 10 = 0")
     build(bench, "tenth_rows USING opst (s)", 1)
     tenth = lookup(bench, "tenth_rows", 12, runs=21)
+    small_parallel, small_serial = builds_in_turn(bench, "64MB")
+    parallel, serial = builds_in_turn(bench, "1GB")
+    bench.run("DROP INDEX measured")
+    peak = bench.peak("CREATE INDEX measured ON index_rows USING opst (s)")
+    ours, size = lookup(bench, "index_rows", 12, runs=21), bytes_a_point(bench)
+
+    # This comes last: for a while after so much writing, parallel builds run slower.
     datasets.create(bench, "plain_rows", f"""
         SELECT timestamptz '2024-01-01' + i * interval '1 second' AS ts, random() AS value
         FROM generate_series(1, {POINTS}) AS i""")
     btree, btree_size = build(bench, "plain_rows (ts)"), bytes_a_point(bench)
     bench.run("DROP TABLE plain_rows")
-    small_parallel, small_serial = builds_in_turn(bench, "64MB")
-    parallel, serial = builds_in_turn(bench, "1GB")
-    bench.run("DROP INDEX measured")
-    peak = bench.peak("CREATE INDEX measured ON index_rows USING opst (s)")
-    ours = lookup(bench, "index_rows", 12, runs=21)
     bench.faster("Index, a rare 12-point shape in 50 million points", ours, "our scan", scan, 100)
     bench.within("The same", ours, "a tenth of the data", tenth, 3)
-    bench.size("Index size", bytes_a_point(bench), 8, f"btree on the times: {btree_size:.3g}")
+    bench.size("Index size", size, 8, f"btree on the times: {btree_size:.3g}")
     bench.within("Index build", serial, "that btree", btree, 1, f"{peak / 1e6:.0f} MB")
     bench.faster("Index build with two processes", parallel, "one", serial, 1.6)
     bench.faster("The same in 64 MB", small_parallel, "one", small_serial, 1.6)
