@@ -4,6 +4,8 @@ import statistics
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Callable, Optional
 
@@ -80,6 +82,22 @@ class Bench:
             connection.execute(sql)
             after = memory_status(connection.info.backend_pid)
         return after["VmHWM"] - after["RssShmem"] - after["RssFile"] - before["RssAnon"]
+
+    def peak_with_workers(self, settings: str, sql: str) -> int:
+        """The sum of each process's most private memory. It is sampled, since workers exit."""
+        peaks: dict[int, int] = {}
+        with connect() as connection, ThreadPoolExecutor() as pool:
+            connection.execute(settings)
+            leader = connection.info.backend_pid
+            running = pool.submit(connection.execute, sql)
+            while not running.done():
+                for pid in self.column(
+                        f"SELECT pid FROM pg_stat_activity WHERE {leader} IN (pid, leader_pid)"):
+                    with suppress(FileNotFoundError, ProcessLookupError):
+                        peaks[pid] = max(peaks.get(pid, 0), memory_status(pid).get("RssAnon", 0))
+            running.result()
+        assert len(peaks) > 1, f"no worker took part in {sql}"
+        return sum(peaks.values())
 
     def row(self, work: str, ours: str, baseline: str = "", ratio: str = "", target: str = "",
             met: bool = True, memory: str = "") -> None:

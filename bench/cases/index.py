@@ -53,6 +53,15 @@ def builds_in_turn(bench: Bench, memory: str) -> list[float]:
     return [statistics.median(each) for each in times.values()]
 
 
+def parallel_memory(bench: Bench, memory: str) -> str:
+    bench.run("DROP INDEX measured")
+    peak = bench.peak_with_workers(
+        f"SET maintenance_work_mem = '{memory}'; SET max_parallel_maintenance_workers = 1",
+        "CREATE INDEX measured ON index_rows USING opst (s)")
+    fits = peak <= bench.value(f"SELECT pg_size_bytes('{memory}')")
+    return f"{peak / 1e6:.0f} MB in all (limit {memory}{'' if fits else ': **missed**'})"
+
+
 def bytes_a_point(bench: Bench) -> float:
     return float(bench.value("SELECT pg_relation_size('measured')")) / POINTS
 
@@ -63,6 +72,7 @@ def full_index(bench: Bench, scan: float) -> None:
     tenth = lookup(bench, "tenth_rows", 12, runs=21)
     small_parallel, small_serial = builds_in_turn(bench, "64MB")
     parallel, serial = builds_in_turn(bench, "1GB")
+    small_memory, memory = parallel_memory(bench, "64MB"), parallel_memory(bench, "1GB")
     bench.run("DROP INDEX measured")
     peak = bench.peak("CREATE INDEX measured ON index_rows USING opst (s)")
     ours, size = lookup(bench, "index_rows", 12, runs=21), bytes_a_point(bench)
@@ -77,8 +87,8 @@ def full_index(bench: Bench, scan: float) -> None:
     bench.within("The same", ours, "a tenth of the data", tenth, 3)
     bench.size("Index size", size, 8, f"btree on the times: {btree_size:.3g}")
     bench.within("Index build", serial, "that btree", btree, 1, f"{peak / 1e6:.0f} MB")
-    bench.faster("Index build with two processes", parallel, "one", serial, 1.6)
-    bench.faster("The same in 64 MB", small_parallel, "one", small_serial, 1.6)
+    bench.faster("Index build with two processes", parallel, "one", serial, 1.6, memory)
+    bench.faster("The same in 64 MB", small_parallel, "one", small_serial, 1.6, small_memory)
 
 
 def strides(bench: Bench, scans: dict[int, float]) -> None:
