@@ -1,5 +1,5 @@
 EXTENSION = opst
-EXTVERSION = 0.1.0
+EXTVERSION = 0.2.0
 PG_CONFIG ?= pg_config
 
 # These goals may run before PostgreSQL is installed, so they do without PGXS.
@@ -24,7 +24,9 @@ else
 
 MODULE_big = opst
 OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c)))
-DATA_built = sql/opst--$(EXTVERSION).sql
+RELEASES = $(basename $(notdir $(wildcard sql/update/*.sql)))
+DATA_built = sql/opst--$(EXTVERSION).sql $(RELEASES:%=sql/opst--%--$(EXTVERSION).sql)
+INSTALL_PARTS = $(sort $(wildcard sql/install/*.sql))
 PG_CPPFLAGS = -Isrc
 PG_CFLAGS = -std=gnu11 -fvisibility=hidden -MMD -MP
 EXTRA_CLEAN = $(OBJS:.o=.d) build
@@ -43,8 +45,14 @@ include $(PGXS)
 # The core's inner loops are written for the compiler to vectorise.
 src/core/%.o: CFLAGS += -O3
 
-$(DATA_built): $(sort $(wildcard sql/install/*.sql))
+sql/opst--$(EXTVERSION).sql: $(INSTALL_PARTS)
 	cat $^ > $@
+
+sql/opst--%--$(EXTVERSION).sql: sql/update/%.sql $(INSTALL_PARTS)
+	awk '$$1 == "\\ir" { part = "$(<D)/" $$2; while ((more = getline < part) > 0) print; \
+		if (more < 0) exit 1; next } 1' $< > $@
+
+.DELETE_ON_ERROR:
 
 -include $(OBJS:.o=.d)
 

@@ -40,7 +40,7 @@ build_extension() {
 	build=$top/build/pg$pg_major-$(echo "$PG_CONFIG ${COPT:-}" | cksum | cut -d' ' -f1)
 	mkdir -p "$build"
 	find "$build" -type l -delete
-	(cd "$top" && find Makefile opst.control src sql/install test/probe -type f ! -name '*.[od]' \
+	(cd "$top" && find Makefile opst.control src sql/install sql/update test/probe -type f ! -name '*.[od]' \
 		-exec sh -c 'for f; do mkdir -p "$0/$(dirname "$f")"; ln -s "$PWD/$f" "$0/$f"; done' \
 		"$build" {} +)
 	make -s -C "$build" -j"$(nproc)" >&2
