@@ -9,7 +9,7 @@
 #include "utils/tuplestore.h"
 
 #include "functions/call.h"
-#include "settings.h"
+#include "server/settings.h"
 #include "types/pattern.h"
 
 void

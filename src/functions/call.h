@@ -2,11 +2,11 @@
 #ifndef OPST_CALL_H
 #define OPST_CALL_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "funcapi.h"
 
-#include "core/match.h"
-#include "core/text.h"
+#include "core/match/match.h"
+#include "core/store/text.h"
 
 #define CALL_MAX_COLUMNS 12
 

@@ -2,9 +2,9 @@
 #ifndef OPST_CHART_H
 #define OPST_CHART_H
 
-#include "compat.h"
+#include "server/compat.h"
 
-#include "core/store.h"
+#include "core/store/store.h"
 
 typedef struct chart_column
 {

@@ -2,10 +2,10 @@
 #ifndef OPST_ESTIMATES_H
 #define OPST_ESTIMATES_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "nodes/pathnodes.h"
 
-#include "core/match.h"
+#include "core/match/match.h"
 
 /* The chance that a window of typical data is alike to the first `points` points of a pattern. */
 extern double estimate_match_chance(const match_pattern *pattern, uint32 points);

@@ -1,7 +1,7 @@
 /* op_maximal, op_closed and op_frequent, over one series or a collection. */
 #include "postgres.h"
 
-#include "core/mining.h"
+#include "core/tree/mining.h"
 #include "functions/call.h"
 #include "types/arrays.h"
 #include "types/pattern.h"

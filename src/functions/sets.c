@@ -3,10 +3,10 @@
 
 #include "catalog/pg_type.h"
 
-#include "core/forest.h"
-#include "core/sort.h"
+#include "core/heap/forest.h"
+#include "core/base/sort.h"
 #include "functions/call.h"
-#include "settings.h"
+#include "server/settings.h"
 #include "types/arrays.h"
 #include "types/pattern.h"
 #include "types/series.h"

@@ -1,9 +1,9 @@
 /* op_squares and op_square_lengths. */
 #include "postgres.h"
 
-#include "core/squares.h"
+#include "core/tree/squares.h"
 #include "functions/call.h"
-#include "settings.h"
+#include "server/settings.h"
 #include "types/series.h"
 
 typedef struct square_rows

@@ -5,8 +5,8 @@
 
 #include "utils/builtins.h"
 
-#include "core/shape.h"
-#include "core/tree.h"
+#include "core/match/shape.h"
+#include "core/tree/tree.h"
 #include "functions/call.h"
 #include "types/pattern.h"
 #include "types/series.h"

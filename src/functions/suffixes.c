@@ -4,8 +4,8 @@
 #include "common/pg_prng.h"
 #include "lib/qunique.h"
 
-#include "core/sort.h"
-#include "core/suffixes.h"
+#include "core/base/sort.h"
+#include "core/sparse/suffixes.h"
 #include "functions/call.h"
 #include "types/arrays.h"
 #include "types/series.h"

@@ -5,7 +5,7 @@
 
 #include "utils/timestamp.h"
 
-#include "core/decimal.h"
+#include "core/store/decimal.h"
 #include "functions/call.h"
 #include "types/points.h"
 

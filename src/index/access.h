@@ -2,7 +2,7 @@
 #ifndef OPST_ACCESS_H
 #define OPST_ACCESS_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "utils/relcache.h"
 
 /*

@@ -2,12 +2,12 @@
 #ifndef OPST_AM_H
 #define OPST_AM_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "access/amapi.h"
 #include "nodes/execnodes.h"
 #include "nodes/pathnodes.h"
 
-#include "core/match.h"
+#include "core/match/match.h"
 
 /* An operator class has one operator, and one function that returns its match_relation. */
 #define STRATEGY_OF(relation) ((int) (relation) + 1)

@@ -9,7 +9,7 @@
 #include "index/am.h"
 #include "index/batch.h"
 #include "index/load.h"
-#include "settings.h"
+#include "server/settings.h"
 
 /* These bound how long a writer holds the lock: under a second for a tree, or two for a heap. */
 #define MAX_TREE_POINTS (1 << 23)

@@ -2,7 +2,7 @@
 #ifndef OPST_INSPECT_H
 #define OPST_INSPECT_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "utils/relcache.h"
 
 typedef struct index_totals

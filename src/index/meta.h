@@ -2,7 +2,7 @@
 #ifndef OPST_META_H
 #define OPST_META_H
 
-#include "core/match.h"
+#include "core/match/match.h"
 #include "index/page.h"
 
 #define META_BLOCK 0

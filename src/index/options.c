@@ -11,7 +11,7 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "core/segment.h"
+#include "core/segment/segment.h"
 #include "index/am.h"
 
 typedef struct index_options

@@ -5,7 +5,7 @@
 #ifndef OPST_PAGE_H
 #define OPST_PAGE_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "port/pg_crc32c.h"
 #include "storage/bufmgr.h"
 #include "utils/rel.h"

@@ -2,7 +2,7 @@
 #ifndef OPST_PAGING_H
 #define OPST_PAGING_H
 
-#include "core/segment.h"
+#include "core/segment/segment.h"
 #include "index/view.h"
 
 /* Takes page `number`, counted from 0. Only the last is shorter than PAGE_BYTES. */

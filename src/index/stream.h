@@ -2,7 +2,7 @@
 #ifndef OPST_STREAM_H
 #define OPST_STREAM_H
 
-#include "core/segment.h"
+#include "core/segment/segment.h"
 #include "index/view.h"
 
 #define STREAM_CACHED_CELLS 8

@@ -5,7 +5,7 @@
 #ifndef OPST_WRITER_H
 #define OPST_WRITER_H
 
-#include "core/segment.h"
+#include "core/segment/segment.h"
 #include "index/view.h"
 
 typedef enum writer_mode

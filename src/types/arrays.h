@@ -2,10 +2,10 @@
 #ifndef OPST_ARRAYS_H
 #define OPST_ARRAYS_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "utils/arrayaccess.h"
 
-#include "core/host.h"
+#include "core/base/host.h"
 
 /* The elements of an array of any supported number type, with NaN for NULL. */
 extern double *arrays_read_values(ArrayType *array, int *length);

@@ -8,7 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
-#include "core/decimal.h"
+#include "core/store/decimal.h"
 #include "types/points.h"
 
 #define QUOTED_BYTES 30

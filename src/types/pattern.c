@@ -1,7 +1,7 @@
 /* A stored pattern is a version byte, a width byte, and its dense ranks of that width. */
 #include "postgres.h"
 
-#include "core/sort.h"
+#include "core/base/sort.h"
 #include "types/pattern.h"
 #include "types/series.h"
 

@@ -2,9 +2,9 @@
 #ifndef OPST_PATTERN_H
 #define OPST_PATTERN_H
 
-#include "compat.h"
+#include "server/compat.h"
 
-#include "core/match.h"
+#include "core/match/match.h"
 
 /* The ranks of a detoasted pattern, where they lie. Read them with pattern_rank_at. */
 extern code_run pattern_open(const struct varlena *value);

@@ -2,10 +2,10 @@
 #ifndef OPST_SERIES_H
 #define OPST_SERIES_H
 
-#include "compat.h"
+#include "server/compat.h"
 #include "datatype/timestamp.h"
 
-#include "core/store.h"
+#include "core/store/store.h"
 
 /* A value out of line is fetched only as far as it is read. Buffers go in the current context. */
 extern void series_open(store_reader *reader, Datum series);

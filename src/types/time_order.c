@@ -5,7 +5,7 @@
 #include "nodes/execnodes.h"
 #include "utils/timestamp.h"
 
-#include "core/sort.h"
+#include "core/base/sort.h"
 #include "types/series.h"
 
 /* The last query that was told about equal times. */

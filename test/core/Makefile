@@ -5,8 +5,8 @@ SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
 NAMES ?= $(patsubst test_%.c,%,$(wildcard test_*.c))
 FLAGS = -std=gnu11 -g -O2 -Wall -Wextra -Werror -I$(TOP)/src -MMD -MP $(SANITIZE)
 
-SHARED = $(notdir $(wildcard $(TOP)/src/core/*.c)) $(filter-out test_%,$(wildcard *.c))
-vpath %.c $(TOP)/src/core
+SHARED = $(notdir $(wildcard $(TOP)/src/core/*/*.c)) $(filter-out test_%,$(wildcard *.c))
+vpath %.c $(wildcard $(TOP)/src/core/*/)
 
 all: $(NAMES:%=run-%)
 

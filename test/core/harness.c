@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 #include "harness.h"
 
 #define FAILING_SEEDS 6

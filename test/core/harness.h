@@ -7,8 +7,8 @@
 #ifndef OPST_HARNESS_H
 #define OPST_HARNESS_H
 
-#include "core/match.h"
-#include "core/text.h"
+#include "core/match/match.h"
+#include "core/store/text.h"
 
 /*
  * Calls `property` for `rounds` seeds, taking the processor's kernels in turn, and frees what it

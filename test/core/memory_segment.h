@@ -2,7 +2,7 @@
 #ifndef OPST_MEMORY_SEGMENT_H
 #define OPST_MEMORY_SEGMENT_H
 
-#include "core/segment.h"
+#include "core/segment/segment.h"
 
 typedef struct memory_segment
 {

@@ -1,7 +1,7 @@
 /* Either way of building gives a position heap of the text, with the maximal reaches. */
 #include <math.h>
 
-#include "core/cartesian.h"
+#include "core/heap/cartesian.h"
 #include "harness.h"
 
 static uint32_t

@@ -1,8 +1,8 @@
 /* Mined patterns and squares are those of the definitions. */
 #include <math.h>
 
-#include "core/mining.h"
-#include "core/squares.h"
+#include "core/tree/mining.h"
+#include "core/tree/squares.h"
 #include "harness.h"
 
 #define MAX_LENGTH 150

@@ -1,7 +1,7 @@
 /* The stored form gives back what went in, is compact, and survives damage. */
 #include <math.h>
 
-#include "core/sort.h"
+#include "core/base/sort.h"
 #include "harness.h"
 
 static int64_t *

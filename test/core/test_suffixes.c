@@ -1,8 +1,8 @@
 /* Sparse suffix sorting gives the order of the definition, whatever the fingerprints do. */
 #include <math.h>
 
-#include "core/steps.h"
-#include "core/suffixes.h"
+#include "core/sparse/steps.h"
+#include "core/sparse/suffixes.h"
 #include "harness.h"
 
 static int tiny_moduli_left, retries;

@@ -1,7 +1,7 @@
 /* The suffix tree, by each way of breaking ties, is in the order that the definition gives. */
 #include <math.h>
 
-#include "core/tree_ties.h"
+#include "core/tree/tree_ties.h"
 #include "harness.h"
 
 static void

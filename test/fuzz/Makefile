@@ -6,8 +6,8 @@ FLAGS = -std=gnu11 -g -O1 -I$(TOP)/src -I../core -MMD -MP -Wno-pass-failed \
 	-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all
 LENGTH = $(if $(OPST_FUZZ_SECONDS),-max_total_time=$(OPST_FUZZ_SECONDS),-runs=30000)
 
-SHARED = $(filter-out test_%,$(notdir $(wildcard $(TOP)/src/core/*.c ../core/*.c)))
-vpath %.c $(TOP)/src/core ../core
+SHARED = $(filter-out test_%,$(notdir $(wildcard $(TOP)/src/core/*/*.c ../core/*.c)))
+vpath %.c $(wildcard $(TOP)/src/core/*/) ../core
 
 all: $(NAMES:%=run-%)
 

@@ -1,0 +1,133 @@
+/*
+ * An index segment: a batch of rows as ranks, with a suffix tree or a position heap across them, in
+ * one string of bytes that is searched where it lies. docs/formats.md has the layout.
+ */
+#ifndef OPST_SEGMENT_H
+#define OPST_SEGMENT_H
+
+#include "core/heap/heap.h"
+#include "core/tree/tree.h"
+
+#define SEGMENT_MAX_STRIDE 64
+
+/* The most that building takes for each point of a batch, on any data. */
+#define SEGMENT_BUILD_BYTES 72
+
+/* A row's id is never this; it marks the row dead. */
+#define SEGMENT_DEAD_ROW 0
+
+/* The key of every so many suffixes is kept, and of every so many of those, up to one node. */
+#define SEGMENT_FANOUT 64
+#define SEGMENT_MAX_LEVELS 6
+
+/* A row is a run of codes of 1, 2 or 4 bytes, where 0 is a gap. False if it has only gaps. */
+extern bool segment_row_of_series(code_run *row, store_reader *series);
+
+typedef struct segment_batch
+{
+	rank_text text; /* each row is followed by a gap */
+	size_t text_capacity;
+	uint32_t highest;
+	uint32_t rows;
+	uint64_t *ids;
+	uint32_t *starts;
+	size_t id_capacity, start_capacity;
+} segment_batch;
+
+/* Zero the batch to begin. */
+extern void segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row);
+
+/* Sets the room for the text, to no less than it holds. That spares growing it step by step. */
+extern void segment_batch_reserve(segment_batch *batch, uint32_t length);
+
+typedef struct segment_header
+{
+	uint8_t relation; /* 'order' for a tree, 'cartesian' for a heap */
+	uint8_t stride;
+	uint8_t width;
+	uint8_t letter_bits;
+	uint32_t rows;
+	uint32_t length;  /* of the text */
+	uint32_t entries; /* suffixes or heap nodes */
+} segment_header;
+
+typedef struct segment_draft
+{
+	segment_header header;
+	segment_batch *batch;
+	suffix_tree tree;
+	position_heap heap;
+} segment_draft;
+
+/* Building is the slow part, and is apart from writing so that it needs no lock. */
+extern void segment_build(segment_draft *draft, segment_batch *batch, match_relation relation,
+                          int stride);
+
+/* Writes the bytes in order, frees the draft, and empties its batch. */
+extern void segment_write(segment_draft *draft, void (*write)(void *sink, const void *, size_t),
+                          void *sink);
+
+/* `read` is only asked for bytes within `size`. `fail` does not return; `read` need not. */
+typedef struct segment_source
+{
+	void (*read)(void *source, uint64_t offset, size_t size, void *out);
+	void (*fail)(void *source, const char *reason) __attribute__((noreturn));
+	void *source;
+	uint64_t size;
+} segment_source;
+
+typedef struct segment
+{
+	segment_source from;
+	segment_header header;
+	int position_bits, entry_bits, levels;
+
+	/* Where the sections begin. An id is 8 bytes, and is overwritten to mark its row dead. */
+	uint64_t ids, starts, text, entries, keys[SEGMENT_MAX_LEVELS];
+	uint32_t key_counts[SEGMENT_MAX_LEVELS];
+} segment;
+
+extern void segment_open(segment *part, const segment_source *from);
+
+/* Reads the ids of `count` rows, and count + 1 starts, which it has checked. */
+extern void segment_read_rows(const segment *part, uint32_t first, uint32_t count, uint64_t *ids,
+                              uint32_t *starts);
+
+/* Gives each live row in turn. The run is valid during the call. */
+extern void segment_each_row(const segment *part,
+                             void (*visit)(void *arg, uint64_t id, const code_run *row), void *arg);
+
+/* Reads everything, and fails unless it is consistent. */
+extern void segment_check(const segment *part);
+
+typedef struct segment_query
+{
+	const uint32_t *ranks;
+	match_pattern pattern;
+	bool once_a_row;
+	void (*found)(void *arg, uint64_t id, uint32_t start); /* a row's matches come in order */
+	void *arg;
+
+	/* Prepared on first use. */
+	match_pattern *tails[SEGMENT_MAX_STRIDE];
+	uint64_t tail_keys[SEGMENT_MAX_STRIDE];
+	uint32_t *letters;
+} segment_query;
+
+/* `ranks` must outlive the query. Set `found`, `arg` and `once_a_row` afterwards. */
+extern void segment_query_prepare(segment_query *query, const uint32_t *ranks, uint32_t length,
+                                  match_relation relation);
+
+extern void segment_search(const segment *part, segment_query *query);
+
+/* Searches one row with the scan kernels. It has the form of a visit, with the query as `arg`. */
+extern void segment_search_row(void *query, uint64_t id, const code_run *row);
+
+/* For the segment's own modules. */
+extern uint64_t segment_lay_out(segment *part);
+extern void segment_read_text(const segment *part, uint32_t start, uint32_t count, void *codes);
+extern void segment_read_starts(const segment *part, uint32_t first, uint32_t count,
+                                uint32_t *starts);
+extern heap_node segment_read_node(void *part, uint32_t number);
+
+#endif

@@ -1,0 +1,194 @@
+/* Gathers rows into a batch, builds its tree or heap, and serialises the two. */
+#include "core/base/bits.h"
+#include "core/segment/segment.h"
+#include "core/match/shape.h"
+#include "core/base/sort.h"
+
+#define BUFFER_BYTES 8192
+
+bool
+segment_row_of_series(code_run *row, store_reader *series)
+{
+	uint32_t *ranks = HOST_NEW(uint32_t, series->length);
+	uint32_t below, highest;
+
+	text_rank_series(series, ranks);
+	text_rank_range(ranks, series->length, &below, &highest);
+	*row = (code_run){.codes = ranks, .count = series->length};
+	if (highest == TEXT_GAP)
+		return false;
+	highest -= below;
+	if (highest > INT16_MAX && highest > series->length)
+	{
+		uint64_t *keys = HOST_NEW(uint64_t, series->length);
+
+		for (uint32_t i = 0; i < series->length; i++)
+			keys[i] = ranks[i];
+		highest = sort_rank_keys(keys, series->length, ranks);
+		host_free(keys);
+	}
+	else
+		for (uint32_t i = 0; i < row->count; i++)
+			ranks[i] -= ranks[i] != TEXT_GAP ? below : 0;
+	row->width = code_width_for(highest);
+	code_narrow(ranks, row->count, row->width, ranks);
+	return true;
+}
+
+HOST_INLINE uint32_t
+widen(const code_run *row, int width, uint32_t *restrict ranks)
+{
+	uint32_t highest = 0;
+
+	for (size_t i = 0, count = row->count; i < count; i++)
+	{
+		ranks[i] = (uint32_t) code_at(row->codes, width, i) & TEXT_MAX_RANK;
+		highest = HOST_MAX(highest, ranks[i]);
+	}
+	return highest;
+}
+
+void
+segment_batch_reserve(segment_batch *batch, uint32_t length)
+{
+	batch->text_capacity = (size_t) length + TEXT_PADDING;
+	batch->text.ranks = host_resize(batch->text.ranks, batch->text_capacity * sizeof(uint32_t));
+}
+
+void
+segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row)
+{
+	rank_text *text = &batch->text;
+	uint32_t *ranks, highest;
+
+	HOST_GROW(batch->ids, batch->rows, batch->id_capacity);
+	HOST_GROW(batch->starts, batch->rows, batch->start_capacity);
+	HOST_GROW(text->ranks, (size_t) text->length + row->count + TEXT_PADDING, batch->text_capacity);
+	batch->ids[batch->rows] = id;
+	batch->starts[batch->rows++] = text->length;
+	ranks = text->ranks + text->length;
+	highest = row->width == 1   ? widen(row, 1, ranks)
+	          : row->width == 2 ? widen(row, 2, ranks)
+	                            : widen(row, 4, ranks);
+	batch->highest = HOST_MAX(batch->highest, highest);
+	memset(ranks + row->count, TEXT_GAP, (TEXT_PADDING + 1) * sizeof(uint32_t));
+	text->length += row->count + 1;
+}
+
+static void
+build_sparse(suffix_tree *tree, const rank_text *text, int stride)
+{
+	uint32_t *starts = HOST_NEW(uint32_t, text->length / stride + 1);
+	uint32_t count = 0;
+
+	for (uint32_t at = 0; at < text->length; at += stride)
+		if (text->ranks[at] != TEXT_GAP)
+			starts[count++] = at;
+	tree_build_sparse(tree, text, starts, count);
+}
+
+void
+segment_build(segment_draft *draft, segment_batch *batch, match_relation relation, int stride)
+{
+	rank_text *text = &batch->text;
+	uint32_t highest_letter = 0;
+
+	segment_batch_reserve(batch, text->length);
+	*draft = (segment_draft){.batch = batch};
+	if (relation == MATCH_CARTESIAN)
+		heap_build_cartesian(&draft->heap, text);
+	else if (stride == 1)
+		tree_build_untrimmed(&draft->tree, text, 2);
+	else
+		build_sparse(&draft->tree, text, stride);
+	for (uint32_t i = 0; i < draft->heap.count; i++)
+		highest_letter = HOST_MAX(highest_letter, draft->heap.nodes[i].letter);
+	draft->header = (segment_header){.relation = relation,
+	                                 .stride = stride,
+	                                 .width = code_width_for(batch->highest),
+	                                 .letter_bits = bits_needed(highest_letter),
+	                                 .rows = batch->rows,
+	                                 .length = text->length,
+	                                 .entries = draft->tree.count + draft->heap.count};
+}
+
+typedef struct bit_writer
+{
+	void (*write)(void *sink, const void *bytes, size_t size);
+	void *sink;
+	uint64_t waiting;
+	int waiting_bits;
+	size_t used;
+	uint8_t buffer[BUFFER_BYTES + 4];
+} bit_writer;
+
+HOST_INLINE void
+put_bits(bit_writer *out, uint32_t number, int bits)
+{
+	out->waiting |= (uint64_t) number << out->waiting_bits;
+	out->waiting_bits += bits;
+	if (out->waiting_bits < 32)
+		return;
+	for (int byte = 0; byte < 4; byte++)
+		out->buffer[out->used + byte] = (uint8_t) (out->waiting >> 8 * byte);
+	out->waiting >>= 32;
+	out->waiting_bits -= 32;
+	out->used += 4;
+	if (out->used == BUFFER_BYTES)
+	{
+		out->write(out->sink, out->buffer, BUFFER_BYTES);
+		out->used = 0;
+	}
+}
+
+static void
+write_entries(const segment_draft *draft, const segment *layout, bit_writer *out)
+{
+	for (uint32_t i = 0; i < draft->tree.count; i++)
+		put_bits(out, draft->tree.starts[i], layout->position_bits);
+	for (uint32_t i = 0; i < draft->heap.count; i++)
+	{
+		const heap_node *node = &draft->heap.nodes[i];
+
+		put_bits(out, node->start, layout->position_bits);
+		put_bits(out, node->end, layout->position_bits);
+		put_bits(out, node->reach, layout->position_bits);
+		put_bits(out, node->letter, draft->header.letter_bits);
+	}
+	for (; out->waiting_bits > 0; out->waiting_bits -= 8, out->waiting >>= 8)
+		out->buffer[out->used++] = (uint8_t) out->waiting;
+	out->write(out->sink, out->buffer, out->used);
+}
+
+void
+segment_write(segment_draft *draft, void (*write)(void *sink, const void *, size_t), void *sink)
+{
+	segment_batch *batch = draft->batch;
+	segment layout = {.header = draft->header};
+	bit_writer entries = {.write = write, .sink = sink};
+	uint64_t *keys;
+
+	segment_lay_out(&layout);
+	keys = HOST_NEW(uint64_t, draft->tree.count / SEGMENT_FANOUT + 1);
+	shape_keys_at(batch->text.ranks, draft->tree.starts, SEGMENT_FANOUT,
+	              (draft->tree.count + SEGMENT_FANOUT - 1) / SEGMENT_FANOUT, keys);
+
+	write(sink, &draft->header, sizeof(segment_header));
+	write(sink, batch->ids, batch->rows * sizeof(uint64_t));
+	write(sink, batch->starts, batch->rows * sizeof(uint32_t));
+	write(sink, &batch->text.length, sizeof(uint32_t));
+	code_narrow(batch->text.ranks, batch->text.length, draft->header.width, batch->text.ranks);
+	write(sink, batch->text.ranks, (size_t) batch->text.length * draft->header.width);
+	write_entries(draft, &layout, &entries);
+	for (int level = 0; level < layout.levels; level++)
+	{
+		write(sink, keys, layout.key_counts[level] * sizeof(uint64_t));
+		for (size_t i = 0; i * SEGMENT_FANOUT < layout.key_counts[level]; i++)
+			keys[i] = keys[i * SEGMENT_FANOUT];
+	}
+
+	host_free(keys);
+	tree_release(&draft->tree);
+	host_free(draft->heap.nodes);
+	batch->rows = batch->text.length = batch->highest = 0;
+}

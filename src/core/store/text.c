@@ -1,0 +1,118 @@
+/* Reduces a stored series to ranks: by scaling where its values are decimals, else by sorting. */
+#include "core/store/text.h"
+#include "core/store/decimal.h"
+#include "core/base/simd.h"
+#include "core/base/sort.h"
+
+void
+text_create(rank_text *text, uint32_t length)
+{
+	text->ranks = HOST_NEW(uint32_t, (size_t) length + TEXT_PADDING);
+	text->length = length;
+	memset(text->ranks + length, TEXT_GAP, TEXT_PADDING * sizeof(uint32_t));
+}
+
+HOST_INLINE void
+find_range_body(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest)
+{
+	uint32_t low = UINT32_MAX, high = TEXT_GAP;
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		low = HOST_MIN(low, ranks[i] - 1); /* a gap wraps round */
+		high = HOST_MAX(high, ranks[i]);
+	}
+	*below = low;
+	*highest = high;
+}
+
+SIMD_VARIANTS(find_range,
+              (const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest),
+              (ranks, count, below, highest))
+
+void
+text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest)
+{
+	find_range(ranks, count, below, highest);
+}
+
+HOST_INLINE void
+shift_to_ranks_body(const double *restrict scaled, uint32_t count, double origin,
+                    uint32_t *restrict ranks, int64_t *outside)
+{
+	int64_t total = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		double rank = scaled[i] - origin;
+		bool inside = (rank >= 1) & (rank <= TEXT_MAX_RANK);
+
+		total += !inside & !isnan(scaled[i]);
+		ranks[i] = (int32_t) (inside ? rank : TEXT_GAP);
+	}
+	*outside = total;
+}
+
+SIMD_VARIANTS(shift_to_ranks,
+              (const double *scaled, uint32_t count, double origin, uint32_t *ranks,
+               int64_t *outside),
+              (scaled, count, origin, ranks, outside))
+
+/* The first value takes the middle rank. A block that needs a finer scale starts it all again. */
+static bool
+rank_by_scaling(store_reader *series, uint32_t *ranks)
+{
+	double values[BLOCK_POINTS], scaled[BLOCK_POINTS];
+	double origin = NAN;
+	int scale = 0;
+
+	for (uint32_t start = 0; start < series->length;)
+	{
+		uint32_t count = HOST_MIN(BLOCK_POINTS, series->length - start);
+		int64_t outside;
+		int needed;
+
+		store_read_values(series, start, count, values);
+		needed = decimal_scale(values, count, scale, scaled);
+		if (needed < 0)
+			return false;
+		if (needed > scale)
+		{
+			scale = needed;
+			origin = NAN;
+			if (start > 0)
+			{
+				start = 0;
+				continue;
+			}
+		}
+		for (uint32_t i = 0; i < count && isnan(origin); i++)
+			origin = scaled[i] - 0x1p30;
+		shift_to_ranks(scaled, count, origin, ranks + start, &outside);
+		if (outside > 0)
+			return false;
+		start += count;
+	}
+	return true;
+}
+
+void
+text_rank_series(store_reader *series, uint32_t *ranks)
+{
+	uint64_t *keys;
+
+	if (rank_by_scaling(series, ranks))
+		return;
+	keys = HOST_NEW(uint64_t, series->length);
+	for (uint32_t start = 0; start < series->length; start += BLOCK_POINTS)
+	{
+		double values[BLOCK_POINTS];
+		uint32_t count = HOST_MIN(BLOCK_POINTS, series->length - start);
+
+		store_read_values(series, start, count, values);
+		for (uint32_t i = 0; i < count; i++)
+			keys[start + i] = sort_key_of_value(values[i]);
+	}
+	sort_rank_keys(keys, series->length, ranks);
+	host_free(keys);
+}

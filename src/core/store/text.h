@@ -1,0 +1,34 @@
+/* The text that suffix trees are built on: one or many series as ranks, with gaps between them. */
+#ifndef OPST_TEXT_H
+#define OPST_TEXT_H
+
+#include "core/store/store.h"
+
+#define TEXT_GAP 0
+#define TEXT_MAX_RANK INT32_MAX
+#define TEXT_MAX_LENGTH (INT32_MAX - 4096)
+
+/* Gaps after the end, so that reading a little ahead needs no bounds check. */
+#define TEXT_PADDING 32
+
+/*
+ * Ranks order as the values do within each stretch between gaps. They need not be dense, and mean
+ * nothing from one stretch to another.
+ */
+typedef struct rank_text
+{
+	uint32_t *ranks; /* length + TEXT_PADDING of them */
+	uint32_t length;
+} rank_text;
+
+/* Allocates the ranks and sets the padding; the caller fills the rest. */
+extern void text_create(rank_text *text, uint32_t length);
+
+/* One less than the lowest rank that is not a gap, and the highest. */
+extern void text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below,
+                            uint32_t *highest);
+
+/* Writes the series' length of ranks, using up to 12 bytes a point meanwhile. */
+extern void text_rank_series(store_reader *series, uint32_t *ranks);
+
+#endif

@@ -1,0 +1,55 @@
+/* Frequent, closed and maximal patterns, read off the suffix tree. */
+#ifndef OPST_MINING_H
+#define OPST_MINING_H
+
+#include "core/tree/nodes.h"
+
+typedef enum mining_kind
+{
+	MINING_FREQUENT,
+	MINING_CLOSED,
+	MINING_MAXIMAL
+} mining_kind;
+
+typedef struct mining_request
+{
+	mining_kind kind;
+	uint32_t min_support; /* at least 2 */
+	uint32_t min_length, max_length;
+
+	/* For a collection: where each series begins in the text, never falling and first at 0. */
+	const uint32_t *series_starts;
+	uint32_t series;
+} mining_request;
+
+typedef struct mined_pattern
+{
+	uint32_t start; /* of the first occurrence, in the text */
+	uint32_t length;
+	uint32_t support;
+	uint32_t extension_support;
+	uint32_t series_no, series_count; /* for a collection; series_no counts from 0 */
+} mined_pattern;
+
+typedef struct miner
+{
+	mining_request request;
+	const uint32_t *ranks;
+	node_list list;
+	uint32_t *left_supports; /* by node */
+	uint32_t *parents;       /* by node, where they are needed */
+	uint32_t *repeats;       /* by node: occurrences beyond the first in each series */
+	uint32_t *series_near;   /* the series at every so many positions */
+} miner;
+
+extern void mining_run(miner *state, const rank_text *text, const mining_request *request);
+
+/* The number of patterns, in time linear in the nodes even where it is quadratic. */
+extern uint64_t mining_count(const miner *state);
+
+typedef void (*mining_emit)(void *arg, const mined_pattern *pattern);
+
+/* A pattern comes before its extensions to the right. */
+extern void mining_each(const miner *state, mining_emit emit, void *arg);
+
+#endif

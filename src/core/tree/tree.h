@@ -1,0 +1,47 @@
+/*
+ * The order-preserving suffix tree, as its leaves in order and the depths between neighbours.
+ *
+ * A suffix runs to the next gap. Suffixes compare point by point: by the number of smaller points
+ * before it, then by whether it equals one of them. One that ends comes first; those that end
+ * together are in no particular order. A node is a range of suffixes with a common prefix.
+ */
+#ifndef OPST_TREE_H
+#define OPST_TREE_H
+
+#include "core/store/text.h"
+
+typedef struct suffix_tree
+{
+	uint32_t count;
+	uint32_t *starts; /* the positions in order */
+	uint32_t *common; /* points for which each suffix is alike to the one before; 0 for the first */
+} suffix_tree;
+
+/* Peak bytes a suffix, beside the text. Suffixes in long repeats can take five times that. */
+#define TREE_BYTES 12
+
+/*
+ * Sorts the suffixes at all points that are not gaps, in near-linear time on any data. Only nodes
+ * with at least `min_support` leaves are sure to be right, so 2 gives the whole tree.
+ */
+extern void tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support);
+
+/*
+ * The same, but it keeps 4 idle bytes a suffix. That is for building tree after tree: malloc uses
+ * a large block again only if it was freed whole, and fresh pages can cost a third of the time.
+ */
+extern void tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support);
+
+/* Only the top of the tree, down to a depth of at most SHAPE_POINTS. */
+extern void tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth);
+
+/*
+ * The sparse tree of `count` distinct positions, none a gap. It takes over `starts`, which comes
+ * from host_alloc. Its cost follows `count`, unless long ties call for the full tree.
+ */
+extern void tree_build_sparse(suffix_tree *tree, const rank_text *text, uint32_t *starts,
+                              uint32_t count);
+
+extern void tree_release(suffix_tree *tree);
+
+#endif

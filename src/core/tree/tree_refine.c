@@ -1,0 +1,394 @@
+/* Orders tied suffixes by reading on, a few points at a time and flat runs in one step. */
+#include "core/base/bits.h"
+#include "core/base/simd.h"
+#include "core/base/sort.h"
+#include "core/tree/tree_ties.h"
+
+#define ROUND_POINTS 4
+
+/* Suffixes whose points are fetched from memory before their turn. */
+#define LOOK_AHEAD 16
+
+/*
+ * Work is counted in rough nanoseconds. The budget starts small where most of the text is tied, and
+ * each suffix that is passed adds somewhat less than linking it would cost. So long repeats fail
+ * early, while many short ties can still be read to their ends.
+ */
+#define START_A_POINT 64
+#define START_A_TIED_POINT 16
+#define CREDIT_A_SUFFIX 192
+#define ROUND_COST(depth) (12 + (depth) / 8)
+
+/* Suffixes first to end - 1 of the tree, all alike for `depth` points. */
+typedef struct tie
+{
+	uint32_t first;
+	uint32_t end;
+	uint32_t depth;
+} tie;
+
+typedef struct refiner
+{
+	suffix_tree *tree;
+	const uint32_t *ranks;
+	uint32_t min_support;
+	bool complete;
+	int64_t budget;
+	uint64_t *keys;
+	size_t key_capacity;
+	tie *todo;
+	size_t todo_count, todo_capacity;
+} refiner;
+
+HOST_INLINE void
+prefetch_window(const uint32_t *window, uint32_t depth)
+{
+	__builtin_prefetch(window);
+	__builtin_prefetch(window + depth);
+	__builtin_prefetch(window + depth + 15);
+}
+
+/*
+ * Fields of `bits` bits for `points` points from offset `depth`, highest first in 32 bits. A field
+ * is 0 past the end, else 1 + smaller points + points no greater, which orders as a shape key's
+ * does and is a plain sum. Reading whole vectors is what the text's padding is for.
+ */
+HOST_INLINE void
+next_keys_body(const uint32_t *ranks, const uint32_t *starts, uint32_t count, uint32_t depth,
+               int points, int bits, uint64_t *keys)
+{
+	int32_t padded = (int32_t) (depth + ROUND_POINTS + 14) & ~15;
+	uint32_t units[ROUND_POINTS];
+
+	for (int j = 0; j < ROUND_POINTS; j++)
+		units[j] = j < points ? 1U << (32 - bits * (j + 1)) : 0;
+	for (uint32_t i = 0; i < count; i++)
+	{
+		const int32_t *window = (const int32_t *) ranks + starts[i];
+		int32_t values[ROUND_POINTS];
+		uint32_t weights[ROUND_POINTS], alive = UINT32_MAX, key = 0;
+
+		if (i + LOOK_AHEAD < count)
+			prefetch_window(ranks + starts[i + LOOK_AHEAD], depth);
+		for (int j = 0; j < ROUND_POINTS; j++)
+		{
+			values[j] = window[depth + j];
+			alive &= -(uint32_t) (values[j] != TEXT_GAP);
+			key += weights[j] = units[j] & alive;
+		}
+		for (int32_t k = 0; k < padded; k++)
+#pragma GCC unroll 4
+			for (int j = 0; j < ROUND_POINTS; j++)
+			{
+				uint32_t weight = weights[j] & -(uint32_t) (k < (int32_t) depth + j);
+
+				key += (weight & -(uint32_t) (window[k] < values[j])) +
+				       (weight & -(uint32_t) (window[k] <= values[j]));
+			}
+		keys[i] = (uint64_t) key << 32;
+	}
+}
+
+SIMD_VARIANTS(next_keys,
+              (const uint32_t *ranks, const uint32_t *starts, uint32_t count, uint32_t depth,
+               int points, int bits, uint64_t *keys),
+              (ranks, starts, count, depth, points, bits, keys))
+
+/* Records how alike the suffixes are, and queues them if they may be more alike than that. */
+static void
+settle(refiner *state, tie group, bool may_go_on)
+{
+	if (may_go_on && group.end - group.first >= state->min_support)
+	{
+		HOST_GROW(state->todo, state->todo_count, state->todo_capacity);
+		state->todo[state->todo_count++] = group;
+		return;
+	}
+	for (uint32_t i = group.first + 1; i < group.end; i++)
+		state->tree->common[i] = group.depth;
+}
+
+static void
+split_by_points(refiner *state, tie group)
+{
+	uint32_t count = group.end - group.first;
+	uint32_t *starts = state->tree->starts + group.first;
+	uint64_t *keys = state->keys;
+	int bits = bits_needed(2 * ((uint64_t) group.depth + ROUND_POINTS) - 1);
+	/* NOLINTNEXTLINE(*DivideZero*): a depth is at least SHAPE_POINTS. */
+	int points = HOST_MIN(ROUND_POINTS, 32 / bits);
+	uint32_t batch = 1 + (1 << 22) / group.depth;
+
+	for (uint32_t at = 0; at < count; at += batch)
+	{
+		next_keys(state->ranks, starts + at, HOST_MIN(batch, count - at), group.depth, points, bits,
+		          keys + at);
+		host_check_interrupts();
+	}
+	sort_tagged(keys, starts, count);
+	for (uint32_t from = 0, to = 1; from < count; from = to++)
+	{
+		int read = keys[from] == 0 ? 0 : (63 - __builtin_ctzll(keys[from])) / bits + 1;
+
+		while (to < count && keys[to] == keys[from])
+			to++;
+		if (to < count)
+			state->tree->common[group.first + to] =
+				group.depth + __builtin_clzll(keys[from] ^ keys[to]) / bits;
+		settle(state, (tie){group.first + from, group.first + to, group.depth + read},
+		       read == points);
+		host_tick(from);
+	}
+}
+
+/* How many points from `at` equal the one before it. */
+static uint32_t
+flat_length(const uint32_t *at)
+{
+	uint32_t length = 0;
+
+	while (memcmp(at + length - 1, at + length, 16 * sizeof(*at)) == 0)
+		length += 16;
+	while (at[length] == at[-1])
+		length++;
+	return length;
+}
+
+static bool
+all_stay_flat(const refiner *state, tie group)
+{
+	for (uint32_t i = group.first; i < group.end; i++)
+	{
+		const uint32_t *at = state->ranks + state->tree->starts[i] + group.depth;
+
+		if (memcmp(at - 1, at, ROUND_POINTS * sizeof(*at)) != 0)
+			return false;
+	}
+	return true;
+}
+
+/* Runs that end in a fall come first, shortest first; then those that rise, longest first. */
+static void
+split_by_flat_run(refiner *state, tie group)
+{
+	uint32_t count = group.end - group.first;
+	uint32_t *starts = state->tree->starts + group.first;
+	uint64_t *keys = state->keys;
+	uint32_t previous = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		const uint32_t *at = state->ranks + starts[i] + group.depth;
+		uint32_t length = flat_length(at);
+
+		keys[i] = at[length] > at[-1] ? ~length : length;
+		state->budget -= 4 + length / 8;
+		if (state->budget < 0)
+			return;
+		host_check_interrupts();
+	}
+	sort_tagged(keys, starts, count);
+	for (uint32_t from = 0, to = 1; from < count; from = to++)
+	{
+		uint32_t key = (uint32_t) keys[from];
+		uint32_t depth = group.depth + HOST_MIN(key, ~key);
+
+		while (to < count && keys[to] == key)
+			to++;
+		if (from > 0)
+			state->tree->common[group.first + from] = HOST_MIN(previous, depth);
+		settle(state, (tie){group.first + from, group.first + to, depth}, true);
+		previous = depth;
+	}
+}
+
+/* So large a share of the suffixes ties only in periodic data, where reading on would be wasted. */
+static bool
+is_mostly_repeats(const refiner *state, tie group)
+{
+	return state->complete && group.end - group.first > HOST_MAX(state->tree->count / 2, 1024);
+}
+
+static void
+refine_group(refiner *state, tie whole)
+{
+	if (whole.end - whole.first > state->key_capacity)
+	{
+		host_free(state->keys);
+		state->key_capacity = whole.end - whole.first;
+		state->keys = HOST_NEW(uint64_t, state->key_capacity);
+	}
+	settle(state, whole, true);
+	while (state->todo_count > 0 && state->budget >= 0)
+	{
+		tie group = state->todo[--state->todo_count];
+
+		if (is_mostly_repeats(state, group))
+			state->budget = -1;
+		else if (all_stay_flat(state, group))
+			split_by_flat_run(state, group);
+		else
+		{
+			state->budget -= (int64_t) (group.end - group.first) * ROUND_COST(group.depth);
+			if (state->budget >= 0)
+				split_by_points(state, group);
+		}
+	}
+}
+
+/*
+ * Suffixes that begin with r + 1 equal points stand in the same order as they do without the first.
+ * From the sorted `seeds`, whose run is SHAPE_POINTS long, this writes each longer run length in
+ * turn, towards higher places (way = 1) or lower (-1). Returns the longest length written, and
+ * leaves in *next the first unused place.
+ */
+static uint32_t
+induce_flat_runs(const refiner *state, int64_t first_seed, int64_t *next, int way)
+{
+	uint32_t *starts = state->tree->starts;
+	uint32_t *toward_seeds =
+		state->tree->common + (way < 0); /* the depth on that side of a place */
+	uint32_t length = SHAPE_POINTS - 1;
+
+	for (int64_t from = first_seed; from != *next; length++)
+	{
+		int64_t level_end = *next;
+		uint32_t common = length;
+
+		for (; from != level_end; from += way)
+		{
+			uint32_t start = starts[from];
+
+			if (*next != level_end)
+				common = HOST_MIN(common, toward_seeds[from]);
+			if (start > 0 && state->ranks[start - 1] == state->ranks[start])
+			{
+				starts[*next] = start - 1;
+				toward_seeds[*next] = common + 1;
+				*next += way;
+				common = UINT32_MAX;
+			}
+			host_tick(from);
+		}
+	}
+	return length;
+}
+
+/* The group that is flat throughout its key. It is large, but few suffixes in it need reading. */
+static void
+refine_flat_group(refiner *state, tie group)
+{
+	uint32_t *starts = state->tree->starts, *common = state->tree->common;
+	uint32_t seeds = group.first, falling = 0, rising, longest_low, longest_high;
+	int64_t low, high;
+
+	for (uint32_t i = group.first; i < group.end; i++)
+	{
+		uint32_t start = starts[i];
+		uint32_t level = state->ranks[start], after = state->ranks[start + SHAPE_POINTS];
+
+		if (after != level)
+		{
+			starts[i] = starts[seeds];
+			starts[seeds++] = start;
+			falling += after < level;
+		}
+		host_tick(i);
+	}
+	refine_group(state, (tie){group.first, seeds, SHAPE_POINTS});
+	if (state->budget < 0)
+		return;
+
+	/* Too few seeds to be worth sorting must still be parted by direction. */
+	for (uint32_t i = group.first, place = i; seeds - group.first < state->min_support && i < seeds;
+	     i++)
+		if (state->ranks[starts[i] + SHAPE_POINTS] < state->ranks[starts[i]])
+		{
+			uint32_t start = starts[i];
+
+			starts[i] = starts[place];
+			starts[place++] = start;
+		}
+
+	rising = seeds - group.first - falling;
+	low = group.first + falling;
+	high = (int64_t) group.end - rising - 1;
+	memmove(starts + high + 1, starts + low, rising * sizeof(*starts));
+	if (rising > 1)
+		memmove(common + high + 2, common + low + 1, (rising - 1) * sizeof(*common));
+	longest_low = induce_flat_runs(state, group.first, &low, 1);
+	longest_high = induce_flat_runs(state, (int64_t) group.end - 1, &high, -1);
+	if (falling > 0 && rising > 0)
+		common[low] = HOST_MIN(longest_low, longest_high);
+}
+
+/* The next tied groups that are large enough, from place *next on. Their points are prefetched. */
+static size_t
+find_ties(const refiner *state, uint32_t *next, tie *found)
+{
+	const suffix_tree *tree = state->tree;
+	uint32_t fetched = 0;
+	size_t count = 0;
+
+	while (fetched < 2 * LOOK_AHEAD && *next + state->min_support <= tree->count)
+	{
+		uint32_t first = *next, last = first + state->min_support - 1;
+
+		/* A group that large which began before `last` would hold that place too. */
+		host_tick(first);
+		if (tree->common[last] < SHAPE_POINTS)
+		{
+			*next = last;
+			continue;
+		}
+		*next = tree_tie_end(tree, first);
+		if (*next <= last)
+			continue;
+		found[count++] = (tie){first, *next, SHAPE_POINTS};
+		for (uint32_t i = first; i < *next && i < first + LOOK_AHEAD; i++, fetched++)
+			prefetch_window(state->ranks + tree->starts[i], SHAPE_POINTS);
+	}
+	return count;
+}
+
+static int64_t
+starting_budget(const suffix_tree *tree, const rank_text *text)
+{
+	uint32_t tied = 0;
+
+	for (uint32_t i = 0; i < tree->count; i++)
+		tied += tree->common[i] >= SHAPE_POINTS;
+	return (int64_t) (text->length - tied) * START_A_POINT + (int64_t) tied * START_A_TIED_POINT;
+}
+
+bool
+tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support, bool complete)
+{
+	refiner state = {.tree = tree,
+	                 .ranks = text->ranks,
+	                 .min_support = min_support,
+	                 .complete = complete,
+	                 .budget = starting_budget(tree, text)};
+	tie groups[LOOK_AHEAD];
+	uint32_t next = 0, credited = 0;
+	size_t count;
+
+	while (state.budget >= 0 && (count = find_ties(&state, &next, groups)) > 0)
+	{
+		host_check_interrupts();
+		for (size_t i = 0; i < count && state.budget >= 0; i++)
+		{
+			const uint32_t *window = text->ranks + tree->starts[groups[i].first];
+
+			state.budget += (int64_t) (groups[i].first - credited) * CREDIT_A_SUFFIX;
+			credited = groups[i].first;
+			if (complete && memcmp(window, window + 1, (SHAPE_POINTS - 1) * sizeof(*window)) == 0)
+				refine_flat_group(&state, groups[i]);
+			else
+				refine_group(&state, groups[i]);
+		}
+	}
+	host_free(state.keys);
+	host_free(state.todo);
+	return state.budget >= 0;
+}

@@ -1,0 +1,114 @@
+/* Hosts the core in the server: memory contexts, opst.memory_limit, interrupts and errors. */
+#include "postgres.h"
+
+#include <sys/mman.h>
+
+#include "server/compat.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "core/base/host.h"
+#include "server/settings.h"
+
+#define MEGABYTE ((size_t) 1024 * 1024)
+
+/* A reader's buffers are smaller than this, so no limit can stop a series from being dumped. */
+#define UNCHECKED_BYTES (MEGABYTE / 4)
+
+/* Only the current context counts: an aggregate's also holds other groups, which are other calls.
+ */
+void
+host_expect(size_t bytes)
+{
+	size_t needed = MemoryContextMemAllocated(CurrentMemoryContext, false) + bytes;
+	size_t megabytes = (needed + MEGABYTE - 1) / MEGABYTE;
+
+	if (needed / 1024 > (size_t) settings_memory_limit)
+		ereport(
+			ERROR,
+			(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		     errmsg("call needs at least %zu MB of memory, more than opst.memory_limit allows",
+		            megabytes),
+		     errhint("Work on a shorter series, or have a superuser raise opst.memory_limit.")));
+}
+
+/* The trees' arrays are read at random; huge pages spare most page faults and TLB misses. */
+static void *
+advise_huge_pages(void *memory, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+	/* Whole pages around the chunk, or the mapping would split and realloc would have to copy. */
+	size_t before = (uintptr_t) memory % 4096;
+
+	if (bytes >= 4 * MEGABYTE)
+		(void) madvise((char *) memory - before, before + bytes + 2 * sizeof(size_t),
+		               MADV_HUGEPAGE);
+#endif
+	return memory;
+}
+
+void *
+host_alloc(size_t bytes)
+{
+	if (bytes > UNCHECKED_BYTES)
+		host_expect(bytes);
+	return advise_huge_pages(MemoryContextAllocHuge(CurrentMemoryContext, bytes), bytes);
+}
+
+void *
+host_alloc_zero(size_t bytes)
+{
+	char *memory = host_alloc(bytes);
+
+	for (size_t done = 0; done < bytes; done += 64 * MEGABYTE)
+	{
+		memset(memory + done, 0, Min(bytes - done, 64 * MEGABYTE));
+		CHECK_FOR_INTERRUPTS();
+	}
+	return memory;
+}
+
+void *
+host_resize(void *memory, size_t bytes)
+{
+	size_t held;
+
+	if (memory == NULL)
+		return host_alloc(bytes);
+	held = GetMemoryChunkSpace(memory);
+	if (bytes > UNCHECKED_BYTES && bytes > held)
+		host_expect(GetMemoryChunkContext(memory) == CurrentMemoryContext ? bytes - held : bytes);
+	return advise_huge_pages(repalloc_huge(memory, bytes), bytes);
+}
+
+void
+host_free(void *memory)
+{
+	if (memory != NULL)
+		pfree(memory);
+}
+
+void
+host_check_interrupts(void)
+{
+	CHECK_FOR_INTERRUPTS();
+}
+
+void
+host_fail_damaged(const char *reason)
+{
+	ereport(ERROR, (errcode(ERRCODE_DATA_CORRUPTED),
+	                errmsg("stored series or pattern is damaged: %s", reason),
+	                errhint("Restore the row from a backup, or build it again from its source.")));
+}
+
+void
+host_fail_version(int found, int known)
+{
+	ereport(
+		ERROR,
+		(errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+	     errmsg("stored series or pattern has format version %d, but this opst reads version %d",
+	            found, known),
+	     errhint("Install the release of opst that wrote it, or a later one.")));
+}
