@@ -1,69 +1,11 @@
-/* CREATE INDEX: scans the table into batches, each of which becomes a segment. */
+/* CREATE INDEX: makes the metapage, has one or more processes write segments, and lists them. */
 #include "postgres.h"
 
-#include "access/parallel.h"
-#include "access/tableam.h"
 #include "access/xlog.h"
 #include "commands/progress.h"
-#include "pgstat.h"
-#include "utils/memutils.h"
 
-#include "index/batch.h"
 #include "index/build.h"
 #include "index/load.h"
-#include "index/pending.h"
-#include "types/series.h"
-
-typedef struct build_state
-{
-	index_batch batch;
-	MemoryContext batch_context, row_context;
-	double index_rows;
-} build_state;
-
-static void
-add_row(Relation index, ItemPointer tid, Datum *values, bool *nulls, bool alive, void *arg)
-{
-	build_state *state = arg;
-	MemoryContext caller;
-	store_reader series;
-	code_run row;
-
-	if (nulls[0])
-		return;
-	caller = MemoryContextSwitchTo(state->row_context);
-	series_open(&series, values[0]);
-	if (segment_row_of_series(&row, &series))
-	{
-		MemoryContextSwitchTo(state->batch_context);
-		batch_add(&state->batch, row_id_of(tid), &row);
-		state->index_rows++;
-	}
-	MemoryContextSwitchTo(caller);
-	MemoryContextReset(state->row_context);
-}
-
-build_totals
-build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan, int processes)
-{
-	build_state state = {.batch = {.index = index, .relation = am_relation(index)}};
-	MemoryContext caller;
-	double table_rows;
-
-	state.batch.limit = batch_limit(state.batch.relation, processes);
-	state.batch_context =
-		AllocSetContextCreate(CurrentMemoryContext, "opst index build", ALLOCSET_DEFAULT_SIZES);
-	state.row_context =
-		AllocSetContextCreate(state.batch_context, "opst index row", ALLOCSET_DEFAULT_SIZES);
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCANNING);
-	table_rows = table_index_build_scan(table, index, info, true, !IsParallelWorker(), add_row,
-	                                    &state, scan);
-	caller = MemoryContextSwitchTo(state.batch_context);
-	batch_flush(&state.batch);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(state.batch_context);
-	return (build_totals){table_rows, state.index_rows};
-}
 
 IndexBuildResult *
 build_index(Relation table, Relation index, IndexInfo *info)

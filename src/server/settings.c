@@ -1,4 +1,4 @@
-/* Loads the library: defines the opst.* settings and the index's parameter. */
+/* Defines the opst.* settings. */
 #include "postgres.h"
 
 #include <limits.h>
@@ -8,10 +8,7 @@
 
 #include "core/match/set.h"
 #include "core/base/simd.h"
-#include "index/am.h"
 #include "server/settings.h"
-
-PG_MODULE_MAGIC;
 
 #define SIMD_AUTO (SIMD_AVX512 + 1)
 
@@ -38,10 +35,8 @@ assign_simd(int widest, void *extra)
 	simd_select((simd_level) Min(widest, SIMD_AVX512));
 }
 
-extern PGDLLEXPORT void _PG_init(void);
-
 void
-_PG_init(void)
+settings_define(void)
 {
 	DefineCustomIntVariable("opst.memory_limit", "Sets the most memory that one opst call may use.",
 	                        NULL, &settings_memory_limit, settings_memory_limit, 64, MAX_KILOBYTES,
@@ -58,5 +53,4 @@ _PG_init(void)
 	                         &settings_set_method, settings_set_method, method_names, PGC_USERSET,
 	                         GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
 	MarkGUCPrefixReserved("opst");
-	options_define();
 }

@@ -6,4 +6,6 @@ extern int settings_memory_limit; /* kilobytes */
 extern int settings_max_rows;     /* 0 is no limit */
 extern int settings_set_method;   /* a set_method */
 
+extern void settings_define(void);
+
 #endif

@@ -1,4 +1,4 @@
-/* Spells texts and patterns in Cartesian letters, and chooses how to build a text's heap. */
+/* Spells texts and patterns in Cartesian letters. */
 #include "core/heap/cartesian.h"
 
 uint32_t *
@@ -19,17 +19,6 @@ cartesian_distances(const rank_text *text)
 		distances[at] = back;
 	}
 	return distances;
-}
-
-void
-heap_build_cartesian(position_heap *heap, const rank_text *text)
-{
-	uint32_t *distances = cartesian_distances(text);
-
-	if (cartesian_sort(heap, distances, text->length))
-		host_free(distances);
-	else
-		cartesian_link(heap, distances, text->length);
 }
 
 uint32_t *

@@ -87,6 +87,9 @@ set_hash(uint64_t key)
 /* Records a match that is certain, gaps aside, or verifies one. `start` is within the piece. */
 extern void set_check(set_search *search, set_member *member, uint32_t start, bool certain);
 
+/* Records all of one member's matches in the piece, from `from` on, by the scan kernels. */
+extern void set_run_kernel(set_search *search, set_member *member, uint32_t from);
+
 extern void set_prepare_fingerprints(pattern_set *set, set_group *group, const set_input *inputs);
 
 /* Searches the piece from `from` for all the groups listed; they share the keys. */
