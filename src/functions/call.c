@@ -186,6 +186,6 @@ void
 call_text(rank_text *text, store_reader *series, size_t tree_bytes)
 {
 	host_expect(series->length * (sizeof(uint32) + tree_bytes));
-	text_create(text, series->length);
-	text_rank_series(series, text->ranks);
+	rank_text_create(text, series->length);
+	rank_text_of_series(series, text->ranks);
 }

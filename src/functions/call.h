@@ -6,7 +6,7 @@
 #include "funcapi.h"
 
 #include "core/match/match.h"
-#include "core/store/text.h"
+#include "core/store/rank_text.h"
 
 #define CALL_MAX_COLUMNS 12
 

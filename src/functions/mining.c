@@ -51,20 +51,20 @@ read_collection(mining_call *call, ArrayType *array)
 		length += call->series.length;
 		store_close(&call->series);
 	}
-	if (length > TEXT_MAX_LENGTH)
+	if (length > RANK_TEXT_MAX_LENGTH)
 		ereport(ERROR,
 		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		         errmsg("cannot mine more than %d points at once", TEXT_MAX_LENGTH),
+		         errmsg("cannot mine more than %d points at once", RANK_TEXT_MAX_LENGTH),
 		         errhint("Mine parts of the collection, and add up supports with op_counts.")));
 	host_expect(length * (sizeof(uint32) + TREE_BYTES));
-	text_create(&call->text, (uint32) length);
+	rank_text_create(&call->text, (uint32) length);
 	for (int i = 0; i < count; i++)
 	{
-		call->text.ranks[(i + 1 < count ? starts[i + 1] : length) - 1] = TEXT_GAP;
+		call->text.ranks[(i + 1 < count ? starts[i + 1] : length) - 1] = RANK_GAP;
 		if (call->elements[i] == (Datum) 0)
 			continue;
 		series_open(&call->series, call->elements[i]);
-		text_rank_series(&call->series, call->text.ranks + starts[i]);
+		rank_text_of_series(&call->series, call->text.ranks + starts[i]);
 		store_close(&call->series);
 		host_tick(i);
 	}

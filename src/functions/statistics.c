@@ -113,7 +113,7 @@ classes_begin(window_classes *classes, FunctionCallInfo fcinfo)
 	classes->fits = HOST_NEW_ZERO(uint8, series.length / 8 + 1);
 	for (uint32 at = series.length, room = 0; at-- > 0;)
 	{
-		room = classes->text.ranks[at] == TEXT_GAP ? 0 : room + 1;
+		room = classes->text.ranks[at] == RANK_GAP ? 0 : room + 1;
 		classes->fits[at / 8] |= (room >= classes->length) << at % 8;
 		classes->windows += room >= classes->length;
 	}

@@ -5,7 +5,7 @@
 #include "commands/progress.h"
 
 #include "index/build.h"
-#include "index/load.h"
+#include "index/direct_write.h"
 
 IndexBuildResult *
 build_index(Relation table, Relation index, IndexInfo *info)
@@ -18,7 +18,7 @@ build_index(Relation table, Relation index, IndexInfo *info)
 	meta_create(index, MAIN_FORKNUM, am_relation(index));
 	if (!build_in_parallel(table, index, info, &totals))
 		totals = build_share(table, index, info, NULL, 1);
-	load_finish(index, redo, info->ii_Concurrent);
+	direct_write_finish(index, redo, info->ii_Concurrent);
 	result->heap_tuples = totals.table_rows;
 	result->index_tuples = totals.index_rows;
 	return result;

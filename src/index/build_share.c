@@ -7,14 +7,14 @@
 #include "pgstat.h"
 #include "utils/memutils.h"
 
-#include "index/batch.h"
 #include "index/build.h"
 #include "index/pending.h"
+#include "index/segment_maker.h"
 #include "types/series.h"
 
 typedef struct build_state
 {
-	index_batch batch;
+	segment_maker maker;
 	MemoryContext batch_context, row_context;
 	double index_rows;
 } build_state;
@@ -34,7 +34,7 @@ add_row(Relation index, ItemPointer tid, Datum *values, bool *nulls, bool alive,
 	if (segment_row_of_series(&row, &series))
 	{
 		MemoryContextSwitchTo(state->batch_context);
-		batch_add(&state->batch, row_id_of(tid), &row);
+		maker_add(&state->maker, row_id_of(tid), &row);
 		state->index_rows++;
 	}
 	MemoryContextSwitchTo(caller);
@@ -44,11 +44,11 @@ add_row(Relation index, ItemPointer tid, Datum *values, bool *nulls, bool alive,
 build_totals
 build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan, int processes)
 {
-	build_state state = {.batch = {.index = index, .relation = am_relation(index)}};
+	build_state state = {.maker = {.index = index, .relation = am_relation(index)}};
 	MemoryContext caller;
 	double table_rows;
 
-	state.batch.limit = batch_limit(state.batch.relation, processes);
+	state.maker.limit = maker_limit(state.maker.relation, processes);
 	state.batch_context =
 		AllocSetContextCreate(CurrentMemoryContext, "opst index build", ALLOCSET_DEFAULT_SIZES);
 	state.row_context =
@@ -57,7 +57,7 @@ build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan,
 	table_rows = table_index_build_scan(table, index, info, true, !IsParallelWorker(), add_row,
 	                                    &state, scan);
 	caller = MemoryContextSwitchTo(state.batch_context);
-	batch_flush(&state.batch);
+	maker_flush(&state.maker);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(state.batch_context);
 	return (build_totals){table_rows, state.index_rows};

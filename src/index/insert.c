@@ -5,21 +5,21 @@
 #include "utils/memutils.h"
 
 #include "index/am.h"
-#include "index/batch.h"
 #include "index/merge.h"
 #include "index/pending.h"
+#include "index/segment_maker.h"
 #include "types/series.h"
 
 static void
 add_as_segment(Relation index, uint64 id, const code_run *row)
 {
 	index_writer writer;
-	index_batch batch;
+	segment_maker maker;
 
 	writer_begin(&writer, index, WRITER_WAIT);
-	batch_begin(&batch, &writer, 0);
-	batch_add(&batch, id, row);
-	batch_flush(&batch);
+	maker_begin(&maker, &writer, 0);
+	maker_add(&maker, id, row);
+	maker_flush(&maker);
 	writer_end(&writer, true);
 }
 

@@ -4,9 +4,9 @@
  */
 #include "postgres.h"
 
-#include "index/batch.h"
 #include "index/merge.h"
 #include "index/pending.h"
+#include "index/segment_maker.h"
 #include "index/stream.h"
 
 #define TIERS 3
@@ -28,11 +28,11 @@ merge_pending(Relation index, writer_mode mode, uint64 least_bytes)
 	due = meta->pending_tail - meta->pending_head >= least_bytes;
 	if (due)
 	{
-		index_batch batch;
+		segment_maker maker;
 
-		batch_begin(&batch, &writer, 0);
-		pending_each_row(&writer.view, batch_add, &batch);
-		batch_flush(&batch);
+		maker_begin(&maker, &writer, 0);
+		pending_each_row(&writer.view, maker_add, &maker);
+		maker_flush(&maker);
 		meta->pending_head = meta->pending_tail;
 	}
 	writer_end(&writer, due);
@@ -101,26 +101,26 @@ first_wasteful(List *entries)
 static void
 rebuild(index_writer *writer, List *chosen)
 {
-	index_batch batch;
+	segment_maker maker;
 	uint64 total = 0;
 	ListCell *cell;
 
-	batch_begin(&batch, writer, PG_UINT64_MAX);
+	maker_begin(&maker, writer, PG_UINT64_MAX);
 	foreach (cell, chosen)
 		total += live_size(lfirst(cell));
-	segment_batch_reserve(&batch.rows, Min(total, batch.limit));
+	segment_batch_reserve(&maker.rows, Min(total, maker.limit));
 	foreach (cell, chosen)
 	{
 		segment_entry *entry = lfirst(cell);
 		index_stream stream;
 		segment part;
 
-		batch.origin = Min(batch.origin, entry->origin);
+		maker.origin = Min(maker.origin, entry->origin);
 		stream_open_segment(&stream, &part, &writer->view, entry);
-		segment_each_row(&part, batch_add, &batch);
+		segment_each_row(&part, maker_add, &maker);
 		writer->view.entries = list_delete_ptr(writer->view.entries, entry);
 	}
-	batch_flush(&batch);
+	maker_flush(&maker);
 }
 
 bool
@@ -132,7 +132,7 @@ merge_segments(Relation index, bool for_vacuum)
 
 	if (!writer_begin(&writer, index, for_vacuum ? WRITER_WAIT : WRITER_TRY))
 		return false;
-	limit = batch_limit((match_relation) writer.view.meta.relation, 1);
+	limit = maker_limit((match_relation) writer.view.meta.relation, 1);
 	chosen = for_vacuum
 	             ? full_tier(writer.view.entries, limit, 2)
 	             : full_tier(writer.view.entries, Min(limit, INSERT_MERGE_POINTS), TIER_RATIO);

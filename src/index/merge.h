@@ -2,7 +2,7 @@
 #ifndef OPST_MERGE_H
 #define OPST_MERGE_H
 
-#include "index/writer.h"
+#include "index/directory_writer.h"
 
 /* Flushes if at least `least_bytes`, 1 or more, are waiting. Returns whether it did. */
 extern bool merge_pending(Relation index, writer_mode mode, uint64 least_bytes);

@@ -2,7 +2,7 @@
 #ifndef OPST_PENDING_H
 #define OPST_PENDING_H
 
-#include "index/view.h"
+#include "index/directory_view.h"
 
 /* Every query scans the area, so it is flushed long before it is full. */
 #define PENDING_FLUSH_BYTES (12 * PAGE_BYTES)

@@ -9,7 +9,7 @@
 #include "utils/snapmgr.h"
 
 #include "functions/call.h"
-#include "index/access.h"
+#include "index/named_index.h"
 #include "index/pending.h"
 #include "index/scan.h"
 
@@ -114,6 +114,6 @@ op_search(PG_FUNCTION_ARGS)
 	search_call call = {.pattern = PG_GETARG_DATUM(1), .rows = palloc(0), .starts = palloc(0)};
 
 	call_rows_begin(&call.out, fcinfo);
-	access_each_index(PG_GETARG_OID(0), search_index, &call);
+	named_index_visit(PG_GETARG_OID(0), search_index, &call);
 	return (Datum) 0;
 }

@@ -3,7 +3,7 @@
 #define OPST_STREAM_H
 
 #include "core/segment/segment.h"
-#include "index/view.h"
+#include "index/directory_view.h"
 
 #define STREAM_CACHED_CELLS 8
 

@@ -7,10 +7,10 @@
 #include "commands/vacuum.h"
 
 #include "index/am.h"
-#include "index/inspect.h"
 #include "index/merge.h"
 #include "index/pending.h"
 #include "index/stream.h"
+#include "index/totals.h"
 
 #define ROW_BATCH 1024
 
@@ -120,7 +120,7 @@ vacuum_clean_up(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 	     merges++)
 		COMPAT_VACUUM_DELAY();
 
-	totals = inspect_totals(info->index);
+	totals = totals_of_index(info->index);
 	stats->num_pages = totals.blocks;
 	stats->num_index_tuples = (double) totals.series;
 	stats->pages_deleted = stats->pages_free = totals.free_blocks;

@@ -8,7 +8,7 @@
 #define OPST_HARNESS_H
 
 #include "core/match/match.h"
-#include "core/store/text.h"
+#include "core/store/rank_text.h"
 
 /*
  * Calls `property` for `rounds` seeds, taking the processor's kernels in turn, and frees what it

@@ -165,8 +165,8 @@ test_text(rank_text *text, const double *values, uint32_t length)
 	store_reader reader;
 
 	test_store(&reader, values, length);
-	text_create(text, length);
-	text_rank_series(&reader, text->ranks);
+	rank_text_create(text, length);
+	rank_text_of_series(&reader, text->ranks);
 }
 
 double *

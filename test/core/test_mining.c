@@ -122,7 +122,7 @@ mined_patterns(void)
 		if (test_random(40) == 0)
 		{
 			data->values[i] = NAN;
-			data->text.ranks[i] = TEXT_GAP;
+			data->text.ranks[i] = RANK_GAP;
 			starts[request.series++] = i + 1;
 		}
 	compare_all(data);

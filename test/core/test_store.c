@@ -107,7 +107,7 @@ ranks_order_as_values(void)
 	{
 		uint32_t j = test_random(2) ? test_random(length) : (i + 1) % length;
 
-		CHECK(isnan(values[i]) == (text.ranks[i] == TEXT_GAP));
+		CHECK(isnan(values[i]) == (text.ranks[i] == RANK_GAP));
 		CHECK(isnan(values[i]) || isnan(values[j]) ||
 		      (values[i] < values[j]) == (text.ranks[i] < text.ranks[j]));
 	}

@@ -1,6 +1,6 @@
 /* Any bytes, read as a stored series, are refused or are safe to read, match and mine. */
-#include "core/tree/mining.h"
 #include "core/sparse/steps.h"
+#include "core/tree/mining.h"
 #include "harness.h"
 #include "memory_segment.h"
 
@@ -26,8 +26,8 @@ use_series(void *arg)
 	match_series(&pattern, &reader, &sink);
 	CHECK(sink.count <= reader.length);
 	steps_create(&steps, &reader);
-	text_create(&text, reader.length);
-	text_rank_series(&reader, text.ranks);
+	rank_text_create(&text, reader.length);
+	rank_text_of_series(&reader, text.ranks);
 	if (text.length < 600)
 		mining_run(&state, &text, &(mining_request){.min_support = 2});
 }

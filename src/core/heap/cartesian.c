@@ -4,14 +4,14 @@
 uint32_t *
 cartesian_distances(const rank_text *text)
 {
-	uint32_t *distances = HOST_NEW(uint32_t, (size_t) text->length + TEXT_PADDING);
+	uint32_t *distances = HOST_NEW(uint32_t, (size_t) text->length + RANK_TEXT_PADDING);
 
 	/* A gap is lower than any point, and no suffix reaches back to one. */
-	for (uint32_t at = 0; at < text->length + TEXT_PADDING; host_tick(at++))
+	for (uint32_t at = 0; at < text->length + RANK_TEXT_PADDING; host_tick(at++))
 	{
 		uint32_t back = at > 0;
 
-		if (text->ranks[at] == TEXT_GAP)
+		if (text->ranks[at] == RANK_GAP)
 			back = CARTESIAN_GAP;
 		else
 			while (back != 0 && text->ranks[at - back] > text->ranks[at])

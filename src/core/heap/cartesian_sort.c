@@ -2,14 +2,14 @@
  * Builds the Cartesian position heap with the positions in the order of their strings. Each node
  * then hangs from the path of the one before, so the nodes come out in preorder with no searching.
  */
-#include "core/heap/cartesian.h"
 #include "core/base/sort.h"
+#include "core/heap/cartesian.h"
 
 #define MAX_KEY_LETTERS 15
 #define BUDGET_KEYS_A_POINT 8
 #define LOOK_AHEAD 8
 
-_Static_assert(MAX_KEY_LETTERS <= TEXT_PADDING, "a key may read on into the padding");
+_Static_assert(MAX_KEY_LETTERS <= RANK_TEXT_PADDING, "a key may read on into the padding");
 
 /* Places first to end - 1, whose strings are alike for `depth` letters. */
 typedef struct tie

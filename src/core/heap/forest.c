@@ -63,7 +63,7 @@ letter_before(const uint32_t *last, uint32_t back, match_relation relation)
 	const uint32_t *point = last - back;
 	uint32_t smaller = 0, equal = 0;
 
-	if (*point == TEXT_GAP)
+	if (*point == RANK_GAP)
 		return HEAP_END;
 	for (uint32_t k = 1; k <= back; k++)
 	{
@@ -89,7 +89,7 @@ build_heap(position_heap *heap, const forest *trees, uint32_t *path, uint32_t he
 			uint32_t *last = path + trees->depths[i];
 
 			*last = trees->ranks[trees->preorder[i]];
-			for (uint32_t at = HEAP_ROOT, back = 0; at != HEAP_NONE && *last != TEXT_GAP; back++)
+			for (uint32_t at = HEAP_ROOT, back = 0; at != HEAP_NONE && *last != RANK_GAP; back++)
 			{
 				uint32_t letter = back < height ? letter_before(last, back, relation) : HEAP_END;
 
@@ -120,7 +120,7 @@ path_matches(const forest *trees, uint32_t node, const match_pattern *pattern)
 
 	for (uint32_t k = pattern->length; k-- > 0; node = trees->parents[node])
 	{
-		if (node == FOREST_NONE || trees->ranks[node] == TEXT_GAP)
+		if (node == FOREST_NONE || trees->ranks[node] == RANK_GAP)
 			return false;
 		window[k] = trees->ranks[node];
 	}
@@ -179,7 +179,7 @@ match_down_paths(const forest *trees, uint32_t *path, const match_pattern *patte
 		path[depth] = trees->ranks[trees->preorder[i]];
 		for (; match_step_compare(&pattern->steps[k], path, 4, depth - k, k) != 0; k = retry[k])
 			host_tick(steps++);
-		k = path[depth] == TEXT_GAP ? 0 : k + 1;
+		k = path[depth] == RANK_GAP ? 0 : k + 1;
 		if (k == pattern->length)
 		{
 			ends[count++] = trees->preorder[i];

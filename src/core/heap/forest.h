@@ -11,7 +11,7 @@ typedef struct forest
 {
 	uint32_t count;
 	const uint32_t *parents; /* FOREST_NONE for a root */
-	const uint32_t *ranks;   /* TEXT_GAP for a gap */
+	const uint32_t *ranks;   /* RANK_GAP for a gap */
 	uint32_t *preorder;
 	uint32_t *depths; /* in preorder */
 } forest;

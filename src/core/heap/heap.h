@@ -10,7 +10,7 @@
 #define OPST_HEAP_H
 
 #include "core/match/match.h"
-#include "core/store/text.h"
+#include "core/store/rank_text.h"
 
 #define HEAP_END 0 /* letters are above it */
 #define HEAP_ROOT 0

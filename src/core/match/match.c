@@ -4,7 +4,7 @@
  */
 #include "core/match/match.h"
 #include "core/base/bits.h"
-#include "core/store/pieces.h"
+#include "core/store/code_walk.h"
 
 #define TILE_WINDOWS 4096
 
@@ -130,7 +130,7 @@ match_run(const match_pattern *pattern, const code_run *run, uint32_t owned, uin
 void
 match_series(const match_pattern *pattern, store_reader *series, match_sink *sink)
 {
-	pieces walk;
+	code_walk walk;
 
 	if (series->length < pattern->length)
 		return;
@@ -139,8 +139,8 @@ match_series(const match_pattern *pattern, store_reader *series, match_sink *sin
 		match_run(pattern, &store_value_block(series, 0)->run, series->length, 0, sink);
 		return;
 	}
-	pieces_begin(&walk, series, pattern->length);
-	while (!(sink->first_only && sink->count > 0) && pieces_next(&walk))
+	code_walk_begin(&walk, series, pattern->length);
+	while (!(sink->first_only && sink->count > 0) && code_walk_next(&walk))
 		match_run(pattern, &walk.run, walk.owned, walk.start, sink);
-	pieces_end(&walk);
+	code_walk_end(&walk);
 }

@@ -7,9 +7,9 @@
 #ifndef OPST_SET_PRIVATE_H
 #define OPST_SET_PRIVATE_H
 
-#include "core/store/pieces.h"
 #include "core/match/set.h"
 #include "core/match/shape.h"
+#include "core/store/code_walk.h"
 
 /* One group for each length that a key holds, then one for each doubling of the length. */
 #define SET_GROUPS (SHAPE_POINTS + 4)
@@ -68,7 +68,7 @@ struct pattern_set
 typedef struct set_search
 {
 	pattern_set *set;
-	pieces walk;
+	code_walk walk;
 	uint64_t steps; /* for host_tick */
 
 	/* The piece's matches as start << 32 | input, if they are wanted. */

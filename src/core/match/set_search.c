@@ -1,6 +1,6 @@
 /* Runs a set's methods over each piece of a series. */
-#include "core/match/set_private.h"
 #include "core/base/sort.h"
+#include "core/match/set_private.h"
 
 /* Past one shift in this many points, fingerprints are faster. */
 #define POINTS_A_SHIFT 4
@@ -35,8 +35,8 @@ search_series(pattern_set *set, store_reader *series, set_callback found, void *
 {
 	set_search search = {.set = set, .keeps_matches = found != NULL};
 
-	pieces_begin(&search.walk, series, set->longest);
-	while (pieces_next(&search.walk))
+	code_walk_begin(&search.walk, series, set->longest);
+	while (code_walk_next(&search.walk))
 	{
 		search.match_count = 0;
 		search_piece(&search);
@@ -45,7 +45,7 @@ search_series(pattern_set *set, store_reader *series, set_callback found, void *
 			found(arg, (uint32_t) search.matches[i],
 			      search.walk.start + (uint32_t) (search.matches[i] >> 32), search.lengths[i]);
 	}
-	pieces_end(&search.walk);
+	code_walk_end(&search.walk);
 	host_free(search.matches);
 	host_free(search.lengths);
 }

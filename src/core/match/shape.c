@@ -19,7 +19,7 @@ shape_key(const uint32_t *ranks, uint32_t limit)
 	uint64_t key = 0;
 
 	limit = HOST_MIN(limit, SHAPE_POINTS);
-	for (uint32_t j = 1; j < limit && ranks[j] != TEXT_GAP; j++)
+	for (uint32_t j = 1; j < limit && ranks[j] != RANK_GAP; j++)
 	{
 		uint32_t smaller = 0, equal = 0;
 
@@ -51,7 +51,7 @@ gathered_keys_body(const int32_t (*restrict points)[GATHERED], uint64_t *restric
 				            (points[k][i] == points[j][i]);
 		for (size_t i = 0; i < GATHERED; i++)
 		{
-			alive[i] &= -(uint32_t) (points[j][i] != TEXT_GAP);
+			alive[i] &= -(uint32_t) (points[j][i] != RANK_GAP);
 			keys[i] |= (uint64_t) ((fields[i] + 1) & alive[i]) << (64 - shape_bits(j + 1));
 		}
 	}
@@ -192,11 +192,11 @@ shape_keys(const uint32_t *ranks, uint32_t count, uint32_t points, uint64_t *key
 		uint32_t to = HOST_MIN(from + 64, read), gaps = 0;
 
 		for (size_t at = from; at < to; at++)
-			gaps += ranks[at] == TEXT_GAP;
+			gaps += ranks[at] == RANK_GAP;
 		for (uint32_t at = from; at < to && gaps > 0; at++)
-			for (uint32_t back = 0; ranks[at] == TEXT_GAP && back < points && back <= at; back++)
+			for (uint32_t back = 0; ranks[at] == RANK_GAP && back < points && back <= at; back++)
 			{
-				if (back > 0 && ranks[at - back] == TEXT_GAP)
+				if (back > 0 && ranks[at - back] == RANK_GAP)
 					break;
 				if (at - back < count)
 					keys[at - back] &= shape_mask(back);

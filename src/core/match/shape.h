@@ -8,7 +8,7 @@
 #define OPST_SHAPE_H
 
 #include "core/match/match.h"
-#include "core/store/text.h"
+#include "core/store/rank_text.h"
 
 #define SHAPE_POINTS 16
 

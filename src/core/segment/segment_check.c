@@ -1,6 +1,6 @@
 /* Checks that a segment's rows, text and tree or heap agree with each other. */
-#include "core/segment/segment.h"
 #include "core/match/shape.h"
+#include "core/segment/segment.h"
 
 #define BATCH 1024
 
@@ -16,7 +16,7 @@ load_text(const segment *part, rank_text *text)
 {
 	int width = part->header.width;
 
-	text_create(text, part->header.length);
+	rank_text_create(text, part->header.length);
 	segment_read_text(part, 0, text->length, text->ranks);
 	for (uint32_t i = text->length; i-- > 0; host_tick(i))
 	{
@@ -40,7 +40,7 @@ check_rows(const segment *part, const rank_text *text)
 		require(part, first + count < part->header.rows || starts[count] == text->length,
 		        "the rows do not end with the text");
 		for (uint32_t i = 1; i <= count; i++)
-			require(part, text->ranks[starts[i] - 1] == TEXT_GAP, "a row runs into the next");
+			require(part, text->ranks[starts[i] - 1] == RANK_GAP, "a row runs into the next");
 	}
 }
 
@@ -58,7 +58,7 @@ check_starts(const segment *part, const rank_text *text, const uint32_t *starts)
 	for (uint32_t at = 0; at < text->length; host_tick(at++))
 		require(part,
 		        (seen[at / 8] >> at % 8 & 1) ==
-		            (text->ranks[at] != TEXT_GAP && at % part->header.stride == 0),
+		            (text->ranks[at] != RANK_GAP && at % part->header.stride == 0),
 		        "the suffixes are not those of the text");
 	host_free(seen);
 }

@@ -43,7 +43,7 @@ segment_open(segment *part, const segment_source *from)
 	if (header->relation > MATCH_CARTESIAN || header->stride < 1 ||
 	    header->stride > (header->relation == MATCH_ORDER ? SEGMENT_MAX_STRIDE : 1) ||
 	    (header->width != 1 && header->width != 2 && header->width != 4) ||
-	    header->letter_bits > 32 || header->length > TEXT_MAX_LENGTH || header->rows < 1 ||
+	    header->letter_bits > 32 || header->length > RANK_TEXT_MAX_LENGTH || header->rows < 1 ||
 	    header->rows > header->length || header->entries > header->length ||
 	    segment_lay_out(part) != from->size)
 		from->fail(from->source, "a segment's header is invalid");

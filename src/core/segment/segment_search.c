@@ -2,9 +2,9 @@
  * Searches a segment: descends its tree or heap, verifies what that leaves in doubt, and maps the
  * positions to rows. Where the matches or the doubts are very many, scanning its ranks is cheaper.
  */
-#include "core/segment/segment.h"
-#include "core/match/shape.h"
 #include "core/base/sort.h"
+#include "core/match/shape.h"
+#include "core/segment/segment.h"
 
 /* Costs, in points that the kernels would scan in the same time. */
 #define COST_OF_HIT 40
@@ -53,12 +53,12 @@ gap_bits(const code_run *row, int width)
 	uint8_t *gaps;
 
 	for (size_t i = 0; i < row->count; i++)
-		count += code_at(row->codes, width, i) == TEXT_GAP;
+		count += code_at(row->codes, width, i) == RANK_GAP;
 	if (count == 0)
 		return NULL;
 	gaps = HOST_NEW_ZERO(uint8_t, row->count / 8 + 1);
 	for (size_t i = 0; i < row->count; i++)
-		gaps[i / 8] |= (code_at(row->codes, width, i) == TEXT_GAP) << i % 8;
+		gaps[i / 8] |= (code_at(row->codes, width, i) == RANK_GAP) << i % 8;
 	return gaps;
 }
 
@@ -111,7 +111,7 @@ compare_stretch(search *state, const match_pattern *pattern, uint32_t start)
 			HOST_GROW(state->window, (size_t) read * width, state->window_capacity);
 			segment_read_text(state->part, start + k, read - k, state->window + (size_t) k * width);
 		}
-		if (code_at(state->window, width, k) == TEXT_GAP)
+		if (code_at(state->window, width, k) == RANK_GAP)
 			return -1;
 		order = match_step_compare(&pattern->steps[k], state->window, width, 0, k);
 		if (order != 0)

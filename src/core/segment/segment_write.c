@@ -1,8 +1,8 @@
 /* Gathers rows into a batch, builds its tree or heap, and serialises the two. */
 #include "core/base/bits.h"
-#include "core/segment/segment.h"
-#include "core/match/shape.h"
 #include "core/base/sort.h"
+#include "core/match/shape.h"
+#include "core/segment/segment.h"
 
 #define BUFFER_BYTES 8192
 
@@ -12,10 +12,10 @@ segment_row_of_series(code_run *row, store_reader *series)
 	uint32_t *ranks = HOST_NEW(uint32_t, series->length);
 	uint32_t below, highest;
 
-	text_rank_series(series, ranks);
-	text_rank_range(ranks, series->length, &below, &highest);
+	rank_text_of_series(series, ranks);
+	rank_text_range(ranks, series->length, &below, &highest);
 	*row = (code_run){.codes = ranks, .count = series->length};
-	if (highest == TEXT_GAP)
+	if (highest == RANK_GAP)
 		return false;
 	highest -= below;
 	if (highest > INT16_MAX && highest > series->length)
@@ -29,7 +29,7 @@ segment_row_of_series(code_run *row, store_reader *series)
 	}
 	else
 		for (uint32_t i = 0; i < row->count; i++)
-			ranks[i] -= ranks[i] != TEXT_GAP ? below : 0;
+			ranks[i] -= ranks[i] != RANK_GAP ? below : 0;
 	row->width = code_width_for(highest);
 	code_narrow(ranks, row->count, row->width, ranks);
 	return true;
@@ -42,7 +42,7 @@ widen(const code_run *row, int width, uint32_t *restrict ranks)
 
 	for (size_t i = 0, count = row->count; i < count; i++)
 	{
-		ranks[i] = (uint32_t) code_at(row->codes, width, i) & TEXT_MAX_RANK;
+		ranks[i] = (uint32_t) code_at(row->codes, width, i) & RANK_MAX;
 		highest = HOST_MAX(highest, ranks[i]);
 	}
 	return highest;
@@ -51,7 +51,7 @@ widen(const code_run *row, int width, uint32_t *restrict ranks)
 void
 segment_batch_reserve(segment_batch *batch, uint32_t length)
 {
-	batch->text_capacity = (size_t) length + TEXT_PADDING;
+	batch->text_capacity = (size_t) length + RANK_TEXT_PADDING;
 	batch->text.ranks = host_resize(batch->text.ranks, batch->text_capacity * sizeof(uint32_t));
 }
 
@@ -63,7 +63,8 @@ segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row)
 
 	HOST_GROW(batch->ids, batch->rows, batch->id_capacity);
 	HOST_GROW(batch->starts, batch->rows, batch->start_capacity);
-	HOST_GROW(text->ranks, (size_t) text->length + row->count + TEXT_PADDING, batch->text_capacity);
+	HOST_GROW(text->ranks, (size_t) text->length + row->count + RANK_TEXT_PADDING,
+	          batch->text_capacity);
 	batch->ids[batch->rows] = id;
 	batch->starts[batch->rows++] = text->length;
 	ranks = text->ranks + text->length;
@@ -71,7 +72,7 @@ segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row)
 	          : row->width == 2 ? widen(row, 2, ranks)
 	                            : widen(row, 4, ranks);
 	batch->highest = HOST_MAX(batch->highest, highest);
-	memset(ranks + row->count, TEXT_GAP, (TEXT_PADDING + 1) * sizeof(uint32_t));
+	memset(ranks + row->count, RANK_GAP, (RANK_TEXT_PADDING + 1) * sizeof(uint32_t));
 	text->length += row->count + 1;
 }
 
@@ -82,7 +83,7 @@ build_sparse(suffix_tree *tree, const rank_text *text, int stride)
 	uint32_t count = 0;
 
 	for (uint32_t at = 0; at < text->length; at += stride)
-		if (text->ranks[at] != TEXT_GAP)
+		if (text->ranks[at] != RANK_GAP)
 			starts[count++] = at;
 	tree_build_sparse(tree, text, starts, count);
 }

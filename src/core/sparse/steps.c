@@ -1,9 +1,9 @@
 /* Packs a series' steps, and finds how far two places agree. */
 #include "core/sparse/steps.h"
 #include "core/base/bits.h"
-#include "core/store/pieces.h"
-#include "core/match/scan.h"
 #include "core/base/simd.h"
+#include "core/match/scan.h"
+#include "core/store/code_walk.h"
 
 /* Reading this many letters costs about as much as one fingerprint. */
 #define READ_BITS 10
@@ -23,7 +23,7 @@ spread(uint32_t bits)
 }
 
 static void
-pack_piece(step_string *steps, const pieces *walk)
+pack_piece(step_string *steps, const code_walk *walk)
 {
 	static const scan_filter no_fall = {2, {{0, 1, SCAN_AT_MOST}}},
 							 stay = {2, {{0, 1, SCAN_EQUAL}}};
@@ -49,14 +49,14 @@ pack_piece(step_string *steps, const pieces *walk)
 void
 steps_create(step_string *steps, store_reader *series)
 {
-	pieces walk;
+	code_walk walk;
 
 	steps->length = series->length;
 	steps->words = HOST_NEW_ZERO(uint64_t, series->length / STEPS_A_WORD + 2);
-	pieces_begin(&walk, series, 2);
-	while (pieces_next(&walk))
+	code_walk_begin(&walk, series, 2);
+	while (code_walk_next(&walk))
 		pack_piece(steps, &walk);
-	pieces_end(&walk);
+	code_walk_end(&walk);
 }
 
 uint32_t

@@ -13,8 +13,8 @@ order_ended_by_position(suffix_tree *tree, const rank_text *text)
 {
 	for (uint32_t from = 0, to = 1; from < tree->count; from = to++)
 	{
-		while (to < tree->count && text->ranks[tree->starts[to] + tree->common[to]] == TEXT_GAP &&
-		       text->ranks[tree->starts[from] + tree->common[to]] == TEXT_GAP)
+		while (to < tree->count && text->ranks[tree->starts[to] + tree->common[to]] == RANK_GAP &&
+		       text->ranks[tree->starts[from] + tree->common[to]] == RANK_GAP)
 			host_tick(to++);
 		if (to - from > 1)
 		{
@@ -34,7 +34,7 @@ sort_in_text(suffix_tree *tree, rank_text *text, uint32_t *starts, uint32_t coun
 	uint32_t kept = 0;
 
 	for (uint32_t i = 0; starts != NULL && i < count; i++)
-		if (text->ranks[starts[i]] != TEXT_GAP)
+		if (text->ranks[starts[i]] != RANK_GAP)
 			starts[kept++] = starts[i];
 	if (starts == NULL)
 		tree_build(tree, text, 2);
@@ -57,13 +57,13 @@ sort_by_windows(suffix_tree *tree, store_reader *series, uint32_t *positions, ui
 	if (positions == NULL || (uint64_t) count * (window + 1) > series->length / 2)
 	{
 		host_expect(series->length * (sizeof(uint32_t) + TREE_BYTES));
-		text_create(&text, series->length);
-		text_rank_series(series, text.ranks);
+		rank_text_create(&text, series->length);
+		rank_text_of_series(series, text.ranks);
 		sort_in_text(tree, &text, positions, count);
 		return UINT32_MAX;
 	}
-	text_create(&text, count * (window + 1));
-	memset(text.ranks, TEXT_GAP, text.length * sizeof(uint32_t));
+	rank_text_create(&text, count * (window + 1));
+	memset(text.ranks, RANK_GAP, text.length * sizeof(uint32_t));
 	starts = HOST_NEW(uint32_t, count);
 	values = HOST_NEW(double, count > 0 ? window : 0);
 	for (uint32_t i = 0; i < count; i++)

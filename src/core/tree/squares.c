@@ -4,8 +4,8 @@
  * further parts at a node of that depth, and every other square is one of those shifted left.
  */
 #include "core/tree/squares.h"
-#include "core/match/shape.h"
 #include "core/base/simd.h"
+#include "core/match/shape.h"
 
 #define TILE 1024
 
@@ -70,8 +70,8 @@ each_short(const square_finder *finder, square_callback found, void *arg)
 			{
 				uint32_t half = __builtin_ctzll(left);
 
-				if (shape_length(keys[i]) >= half && ranks[i] != TEXT_GAP &&
-				    ranks[i + half] != TEXT_GAP && !found(arg, at + i, 1, half))
+				if (shape_length(keys[i]) >= half && ranks[i] != RANK_GAP &&
+				    ranks[i + half] != RANK_GAP && !found(arg, at + i, 1, half))
 					return false;
 			}
 		host_check_interrupts();
@@ -85,7 +85,7 @@ alike_for(const square_finder *finder, uint32_t start, uint32_t half)
 {
 	uint32_t a, b;
 
-	if (finder->text->ranks[start] == TEXT_GAP || finder->text->ranks[start + half] == TEXT_GAP)
+	if (finder->text->ranks[start] == RANK_GAP || finder->text->ranks[start + half] == RANK_GAP)
 		return 0;
 	a = finder->leaf_of[start];
 	b = finder->leaf_of[start + half];
@@ -116,7 +116,7 @@ shift_left(const square_finder *finder, uint32_t start, uint32_t half)
 static bool
 leaf_is_within(const square_finder *finder, uint32_t position, uint32_t first, uint32_t count)
 {
-	return finder->text->ranks[position] != TEXT_GAP && finder->leaf_of[position] - first < count;
+	return finder->text->ranks[position] != RANK_GAP && finder->leaf_of[position] - first < count;
 }
 
 /* Every pair that parts at the node has a leaf outside its largest child; those are n log n. */

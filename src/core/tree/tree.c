@@ -20,7 +20,7 @@ deal_keys(const rank_text *text, uint32_t points, int bits, uint32_t *next, uint
 
 		shape_keys(text->ranks + at, count, points, tile);
 		for (uint32_t i = 0; i < count; i++)
-			if (text->ranks[at + i] != TEXT_GAP)
+			if (text->ranks[at + i] != RANK_GAP)
 			{
 				uint32_t place = next[tile[i] >> (64 - bits)]++;
 

@@ -8,7 +8,7 @@
 #ifndef OPST_TREE_H
 #define OPST_TREE_H
 
-#include "core/store/text.h"
+#include "core/store/rank_text.h"
 
 typedef struct suffix_tree
 {

@@ -65,7 +65,7 @@ compare_edge(const linker *state, const link_edge *edge, uint32_t start, uint32_
 	match_step step = {edge->below - 1, equal ? MATCH_NONE : edge->above - 1U,
 	                   equal ? SCAN_EQUAL : SCAN_LESS};
 
-	if (state->ranks[start + depth] == TEXT_GAP)
+	if (state->ranks[start + depth] == RANK_GAP)
 		return -1;
 	if (equal && edge->below == 0)
 		return 1;
@@ -78,7 +78,7 @@ next_edge(linker *state, uint32_t start, uint32_t depth)
 	link_edge edge = {.child = LEAF | start, .sides = {NONE, NONE}};
 
 	window_move(&state->window, start, start + depth);
-	if (state->ranks[start + depth] != TEXT_GAP)
+	if (state->ranks[start + depth] != RANK_GAP)
 	{
 		match_step step = window_next_step(&state->window);
 

@@ -73,7 +73,7 @@ next_keys_body(const uint32_t *ranks, const uint32_t *starts, uint32_t count, ui
 		for (int j = 0; j < ROUND_POINTS; j++)
 		{
 			values[j] = window[depth + j];
-			alive &= -(uint32_t) (values[j] != TEXT_GAP);
+			alive &= -(uint32_t) (values[j] != RANK_GAP);
 			key += weights[j] = units[j] & alive;
 		}
 		for (int32_t k = 0; k < padded; k++)

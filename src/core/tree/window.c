@@ -8,7 +8,7 @@ window_create(sliding_window *window, const rank_text *text)
 	uint32_t below_lowest, highest, size;
 
 	*window = (sliding_window){.ranks = text->ranks};
-	text_rank_range(text->ranks, text->length, &below_lowest, &highest);
+	rank_text_range(text->ranks, text->length, &below_lowest, &highest);
 	window->lowest = below_lowest + 1;
 	size = highest - window->lowest + 1;
 	if (size / 2 > text->length)

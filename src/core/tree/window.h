@@ -4,7 +4,7 @@
 #define OPST_WINDOW_H
 
 #include "core/match/match.h"
-#include "core/store/text.h"
+#include "core/store/rank_text.h"
 
 #define WINDOW_LEVELS 6
 

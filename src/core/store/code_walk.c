@@ -1,12 +1,12 @@
 /* Walks a stored series as blocks and the seams between them. */
-#include "core/store/pieces.h"
+#include "core/store/code_walk.h"
 
 /* Past this reach the seams would be much of the series, so all of it is decoded instead. */
 #define SEAM_MAX_REACH 512
 #define DECODED_MIN_POINTS 32768
 
 void
-pieces_begin(pieces *walk, store_reader *reader, uint32_t longest)
+code_walk_begin(code_walk *walk, store_reader *reader, uint32_t longest)
 {
 	walk->start = walk->owned = 0;
 	walk->reader = reader;
@@ -15,7 +15,7 @@ pieces_begin(pieces *walk, store_reader *reader, uint32_t longest)
 }
 
 static void
-decode_piece(pieces *walk, uint32_t owned)
+decode_piece(code_walk *walk, uint32_t owned)
 {
 	uint32_t left = walk->reader->length - walk->start;
 	uint32_t count = HOST_MIN(owned + walk->reach, left);
@@ -30,7 +30,7 @@ decode_piece(pieces *walk, uint32_t owned)
 }
 
 bool
-pieces_next(pieces *walk)
+code_walk_next(code_walk *walk)
 {
 	uint32_t length = walk->reader->length;
 
@@ -52,7 +52,7 @@ pieces_next(pieces *walk)
 }
 
 void
-pieces_end(pieces *walk)
+code_walk_end(code_walk *walk)
 {
 	if (walk->decoded != NULL)
 		host_free(walk->decoded);

@@ -5,8 +5,8 @@
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
 
-#include "index/paging.h"
-#include "index/writer.h"
+#include "index/directory_writer.h"
+#include "index/segment_pages.h"
 
 void
 writer_find_free_blocks(index_writer *writer)
@@ -62,16 +62,16 @@ put_page(void *arg, uint64 number, const void *bytes, size_t size)
 	BlockNumber block =
 		write_page(sink->writer, (page_tag){sink->entry->owner, number}, bytes, size);
 
-	sink->entry = paging_add_blocks(sink->entry, (extent){block, 1});
+	sink->entry = segment_pages_add_blocks(sink->entry, (extent){block, 1});
 }
 
 void
 writer_add_segment(index_writer *writer, segment_draft *draft, uint64 origin)
 {
-	segment_sink sink = {writer,
-	                     paging_new_entry(&draft->header, writer->view.meta.next_owner++, origin)};
+	segment_sink sink = {
+		writer, segment_pages_new_entry(&draft->header, writer->view.meta.next_owner++, origin)};
 
-	paging_write(draft, put_page, &sink);
+	segment_pages_write(draft, put_page, &sink);
 	writer->view.entries = lappend(writer->view.entries, sink.entry);
 }
 

@@ -3,12 +3,12 @@
  *
  * Most pieces are blocks in their stored form. Only the seams between blocks are decoded.
  */
-#ifndef OPST_PIECES_H
-#define OPST_PIECES_H
+#ifndef OPST_CODE_WALK_H
+#define OPST_CODE_WALK_H
 
 #include "core/store/store.h"
 
-typedef struct pieces
+typedef struct code_walk
 {
 	/*
 	 * The current piece begins at `start` of the series and owns the windows that begin at its
@@ -22,13 +22,13 @@ typedef struct pieces
 	store_reader *reader;
 	uint32_t reach;
 	void *decoded;
-} pieces;
+} code_walk;
 
 /* `longest` is the greatest window length of interest, at least 1. */
-extern void pieces_begin(pieces *walk, store_reader *reader, uint32_t longest);
+extern void code_walk_begin(code_walk *walk, store_reader *reader, uint32_t longest);
 
 /* Moves to the next piece, in order of position. Reading values elsewhere spoils the current. */
-extern bool pieces_next(pieces *walk);
-extern void pieces_end(pieces *walk);
+extern bool code_walk_next(code_walk *walk);
+extern void code_walk_end(code_walk *walk);
 
 #endif

@@ -14,8 +14,8 @@
 #include "utils/rel.h"
 #include "utils/rls.h"
 
-#include "index/access.h"
 #include "index/am.h"
+#include "index/named_index.h"
 
 static void __attribute__((noreturn)) refuse_object(Oid id)
 {
@@ -126,7 +126,7 @@ visit_tree(Oid index_id, bool named, void (*visit)(Relation table, Relation inde
 }
 
 void
-access_each_index(Oid index_id, void (*visit)(Relation table, Relation index, void *arg), void *arg)
+named_index_visit(Oid index_id, void (*visit)(Relation table, Relation index, void *arg), void *arg)
 {
 	visit_tree(index_id, true, visit, arg);
 }

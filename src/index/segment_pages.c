@@ -3,11 +3,11 @@
 
 #include "miscadmin.h"
 
-#include "index/paging.h"
+#include "index/segment_pages.h"
 
 typedef struct page_sink
 {
-	paging_put put;
+	segment_pages_put put;
 	void *arg;
 	uint64 number;
 	size_t used;
@@ -38,7 +38,7 @@ append_bytes(void *arg, const void *bytes, size_t size)
 }
 
 void
-paging_write(segment_draft *draft, paging_put put, void *arg)
+segment_pages_write(segment_draft *draft, segment_pages_put put, void *arg)
 {
 	page_sink sink = {.put = put, .arg = arg};
 
@@ -54,13 +54,13 @@ size_of_segment(const segment_header *header)
 }
 
 uint32
-paging_count(const segment_header *header)
+segment_pages_count(const segment_header *header)
 {
 	return (size_of_segment(header) - 1) / PAGE_BYTES + 1;
 }
 
 segment_entry *
-paging_new_entry(const segment_header *header, uint64 owner, uint64 origin)
+segment_pages_new_entry(const segment_header *header, uint64 owner, uint64 origin)
 {
 	segment_entry *entry = palloc0(ENTRY_BYTES(0));
 
@@ -73,7 +73,7 @@ paging_new_entry(const segment_header *header, uint64 owner, uint64 origin)
 }
 
 segment_entry *
-paging_add_blocks(segment_entry *entry, extent blocks)
+segment_pages_add_blocks(segment_entry *entry, extent blocks)
 {
 	extent *last = entry->extent_count > 0 ? &entry->extents[entry->extent_count - 1] : NULL;
 

@@ -7,8 +7,8 @@
 #include "postmaster/autovacuum.h"
 
 #include "index/am.h"
-#include "index/batch.h"
-#include "index/load.h"
+#include "index/direct_write.h"
+#include "index/segment_maker.h"
 #include "server/settings.h"
 
 /* These bound how long a writer holds the lock: under a second for a tree, or two for a heap. */
@@ -17,7 +17,7 @@
 #define MIN_POINTS (1 << 13)
 
 uint32
-batch_limit(match_relation relation, int processes)
+maker_limit(match_relation relation, int processes)
 {
 	int kilobytes = COMPAT_IS_AUTOVACUUM() && autovacuum_work_mem != -1 ? autovacuum_work_mem
 	                                                                    : maintenance_work_mem;
@@ -29,44 +29,44 @@ batch_limit(match_relation relation, int processes)
 }
 
 void
-batch_begin(index_batch *batch, index_writer *writer, uint64 origin)
+maker_begin(segment_maker *maker, index_writer *writer, uint64 origin)
 {
 	match_relation relation = (match_relation) writer->view.meta.relation;
 
-	*batch = (index_batch){.index = writer->view.index,
-	                       .relation = relation,
-	                       .limit = batch_limit(relation, 1),
-	                       .writer = writer,
-	                       .origin = origin};
+	*maker = (segment_maker){.index = writer->view.index,
+	                         .relation = relation,
+	                         .limit = maker_limit(relation, 1),
+	                         .writer = writer,
+	                         .origin = origin};
 }
 
 void
-batch_add(void *arg, uint64 id, const code_run *row)
+maker_add(void *arg, uint64 id, const code_run *row)
 {
-	index_batch *batch = arg;
+	segment_maker *maker = arg;
 
-	if ((uint64) batch->rows.text.length + row->count + 1 > batch->limit)
-		batch_flush(batch);
-	segment_batch_add(&batch->rows, id, row);
+	if ((uint64) maker->rows.text.length + row->count + 1 > maker->limit)
+		maker_flush(maker);
+	segment_batch_add(&maker->rows, id, row);
 }
 
 void
-batch_flush(index_batch *batch)
+maker_flush(segment_maker *maker)
 {
-	int stride = batch->relation == MATCH_ORDER ? options_stride(batch->index) : 1;
+	int stride = maker->relation == MATCH_ORDER ? options_stride(maker->index) : 1;
 	segment_draft draft;
 
-	if (batch->rows.rows == 0)
+	if (maker->rows.rows == 0)
 		return;
-	if (batch->writer != NULL)
+	if (maker->writer != NULL)
 	{
-		segment_build(&draft, &batch->rows, batch->relation, stride);
-		writer_add_segment(batch->writer, &draft, batch->origin);
+		segment_build(&draft, &maker->rows, maker->relation, stride);
+		writer_add_segment(maker->writer, &draft, maker->origin);
 		return;
 	}
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORTING);
-	segment_build(&draft, &batch->rows, batch->relation, stride);
+	segment_build(&draft, &maker->rows, maker->relation, stride);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITING);
-	load_segment(batch->index, &draft);
+	direct_write_segment(maker->index, &draft);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCANNING);
 }

@@ -2,11 +2,11 @@
  * The writer: the one process that may add, drop or change segments. It writes only to free pages,
  * until its commit swaps the directory, so an error or a crash before that leaves no trace.
  */
-#ifndef OPST_WRITER_H
-#define OPST_WRITER_H
+#ifndef OPST_DIRECTORY_WRITER_H
+#define OPST_DIRECTORY_WRITER_H
 
 #include "core/segment/segment.h"
-#include "index/view.h"
+#include "index/directory_view.h"
 
 typedef enum writer_mode
 {

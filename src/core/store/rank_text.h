@@ -1,15 +1,15 @@
 /* The text that suffix trees are built on: one or many series as ranks, with gaps between them. */
-#ifndef OPST_TEXT_H
-#define OPST_TEXT_H
+#ifndef OPST_RANK_TEXT_H
+#define OPST_RANK_TEXT_H
 
 #include "core/store/store.h"
 
-#define TEXT_GAP 0
-#define TEXT_MAX_RANK INT32_MAX
-#define TEXT_MAX_LENGTH (INT32_MAX - 4096)
+#define RANK_GAP 0
+#define RANK_MAX INT32_MAX
+#define RANK_TEXT_MAX_LENGTH (INT32_MAX - 4096)
 
 /* Gaps after the end, so that reading a little ahead needs no bounds check. */
-#define TEXT_PADDING 32
+#define RANK_TEXT_PADDING 32
 
 /*
  * Ranks order as the values do within each stretch between gaps. They need not be dense, and mean
@@ -17,18 +17,18 @@
  */
 typedef struct rank_text
 {
-	uint32_t *ranks; /* length + TEXT_PADDING of them */
+	uint32_t *ranks; /* length + RANK_TEXT_PADDING of them */
 	uint32_t length;
 } rank_text;
 
 /* Allocates the ranks and sets the padding; the caller fills the rest. */
-extern void text_create(rank_text *text, uint32_t length);
+extern void rank_text_create(rank_text *text, uint32_t length);
 
 /* One less than the lowest rank that is not a gap, and the highest. */
-extern void text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below,
+extern void rank_text_range(const uint32_t *ranks, uint32_t count, uint32_t *below,
                             uint32_t *highest);
 
 /* Writes the series' length of ranks, using up to 12 bytes a point meanwhile. */
-extern void text_rank_series(store_reader *series, uint32_t *ranks);
+extern void rank_text_of_series(store_reader *series, uint32_t *ranks);
 
 #endif

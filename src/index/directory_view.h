@@ -1,6 +1,6 @@
 /* A view: the index as one reading of the metapage had it. It holds no lock and no pin. */
-#ifndef OPST_VIEW_H
-#define OPST_VIEW_H
+#ifndef OPST_DIRECTORY_VIEW_H
+#define OPST_DIRECTORY_VIEW_H
 
 #include <setjmp.h>
 

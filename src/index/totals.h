@@ -1,6 +1,6 @@
 /* What an index holds, summed from its directory and pending area. */
-#ifndef OPST_INSPECT_H
-#define OPST_INSPECT_H
+#ifndef OPST_TOTALS_H
+#define OPST_TOTALS_H
 
 #include "server/compat.h"
 #include "utils/relcache.h"
@@ -13,6 +13,6 @@ typedef struct index_totals
 	int64 blocks, free_blocks;
 } index_totals;
 
-extern index_totals inspect_totals(Relation index);
+extern index_totals totals_of_index(Relation index);
 
 #endif

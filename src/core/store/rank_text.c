@@ -1,21 +1,21 @@
 /* Reduces a stored series to ranks: by scaling where its values are decimals, else by sorting. */
-#include "core/store/text.h"
-#include "core/store/decimal.h"
+#include "core/store/rank_text.h"
 #include "core/base/simd.h"
 #include "core/base/sort.h"
+#include "core/store/decimal.h"
 
 void
-text_create(rank_text *text, uint32_t length)
+rank_text_create(rank_text *text, uint32_t length)
 {
-	text->ranks = HOST_NEW(uint32_t, (size_t) length + TEXT_PADDING);
+	text->ranks = HOST_NEW(uint32_t, (size_t) length + RANK_TEXT_PADDING);
 	text->length = length;
-	memset(text->ranks + length, TEXT_GAP, TEXT_PADDING * sizeof(uint32_t));
+	memset(text->ranks + length, RANK_GAP, RANK_TEXT_PADDING * sizeof(uint32_t));
 }
 
 HOST_INLINE void
 find_range_body(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest)
 {
-	uint32_t low = UINT32_MAX, high = TEXT_GAP;
+	uint32_t low = UINT32_MAX, high = RANK_GAP;
 
 	for (uint32_t i = 0; i < count; i++)
 	{
@@ -31,7 +31,7 @@ SIMD_VARIANTS(find_range,
               (ranks, count, below, highest))
 
 void
-text_rank_range(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest)
+rank_text_range(const uint32_t *ranks, uint32_t count, uint32_t *below, uint32_t *highest)
 {
 	find_range(ranks, count, below, highest);
 }
@@ -45,10 +45,10 @@ shift_to_ranks_body(const double *restrict scaled, uint32_t count, double origin
 	for (uint32_t i = 0; i < count; i++)
 	{
 		double rank = scaled[i] - origin;
-		bool inside = (rank >= 1) & (rank <= TEXT_MAX_RANK);
+		bool inside = (rank >= 1) & (rank <= RANK_MAX);
 
 		total += !inside & !isnan(scaled[i]);
-		ranks[i] = (int32_t) (inside ? rank : TEXT_GAP);
+		ranks[i] = (int32_t) (inside ? rank : RANK_GAP);
 	}
 	*outside = total;
 }
@@ -97,7 +97,7 @@ rank_by_scaling(store_reader *series, uint32_t *ranks)
 }
 
 void
-text_rank_series(store_reader *series, uint32_t *ranks)
+rank_text_of_series(store_reader *series, uint32_t *ranks)
 {
 	uint64_t *keys;
 

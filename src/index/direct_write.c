@@ -11,19 +11,19 @@
 #include "storage/lmgr.h"
 #include "storage/smgr.h"
 
-#include "index/load.h"
-#include "index/paging.h"
-#include "index/writer.h"
+#include "index/direct_write.h"
+#include "index/directory_writer.h"
+#include "index/segment_pages.h"
 
 #define RECORD_PAGES 16
 
-typedef struct loader
+typedef struct page_run
 {
 	Relation index;
 	extent run;
 	BlockNumber blocks[RECORD_PAGES];
 	Page pages[RECORD_PAGES];
-} loader;
+} page_run;
 
 static uint64
 owner_at(BlockNumber first)
@@ -52,42 +52,41 @@ reserve_blocks(Relation index, uint32 count, Page scratch)
 
 /* Logging sets the pages' LSNs, so it comes before their checksums. */
 static void
-write_pages(loader *load, int count)
+write_pages(page_run *out, int count)
 {
-	if (RelationNeedsWAL(load->index))
-		log_newpages(COMPAT_FILE_OF(load->index), MAIN_FORKNUM, count, load->blocks, load->pages,
+	if (RelationNeedsWAL(out->index))
+		log_newpages(COMPAT_FILE_OF(out->index), MAIN_FORKNUM, count, out->blocks, out->pages,
 		             true);
 	for (int i = 0; i < count; i++)
 	{
-		PageSetChecksumInplace(load->pages[i], load->blocks[i]);
-		smgrwrite(RelationGetSmgr(load->index), MAIN_FORKNUM, load->blocks[i], load->pages[i],
-		          false);
+		PageSetChecksumInplace(out->pages[i], out->blocks[i]);
+		smgrwrite(RelationGetSmgr(out->index), MAIN_FORKNUM, out->blocks[i], out->pages[i], false);
 	}
 }
 
 static void
 put_page(void *arg, uint64 number, const void *bytes, size_t size)
 {
-	loader *load = arg;
+	page_run *out = arg;
 	int slot = (int) (number % RECORD_PAGES);
 
-	load->blocks[slot] = load->run.first + number;
-	page_format(load->pages[slot], (page_tag){owner_at(load->run.first), number}, bytes, size);
-	if (slot + 1 == RECORD_PAGES || number + 1 == load->run.count)
-		write_pages(load, slot + 1);
+	out->blocks[slot] = out->run.first + number;
+	page_format(out->pages[slot], (page_tag){owner_at(out->run.first), number}, bytes, size);
+	if (slot + 1 == RECORD_PAGES || number + 1 == out->run.count)
+		write_pages(out, slot + 1);
 }
 
 void
-load_segment(Relation index, segment_draft *draft)
+direct_write_segment(Relation index, segment_draft *draft)
 {
 	char *memory = palloc((size_t) (RECORD_PAGES + 1) * BLCKSZ);
-	loader load = {.index = index};
+	page_run out = {.index = index};
 
 	/* Direct I/O needs aligned pages. */
 	for (size_t i = 0; i < RECORD_PAGES; i++)
-		load.pages[i] = (Page) TYPEALIGN(BLCKSZ, memory) + i * BLCKSZ;
-	load.run = reserve_blocks(index, paging_count(&draft->header), load.pages[0]);
-	paging_write(draft, put_page, &load);
+		out.pages[i] = (Page) TYPEALIGN(BLCKSZ, memory) + i * BLCKSZ;
+	out.run = reserve_blocks(index, segment_pages_count(&draft->header), out.pages[0]);
+	segment_pages_write(draft, put_page, &out);
 	pfree(memory);
 }
 
@@ -104,9 +103,10 @@ list_segments(Relation index)
 		segment_header header;
 
 		view_read_page(view, run.first, (page_tag){owner, 0}, 0, sizeof(header), &header);
-		run.count = paging_count(&header);
+		run.count = segment_pages_count(&header);
 		view->entries =
-			lappend(view->entries, paging_add_blocks(paging_new_entry(&header, owner, 0), run));
+			lappend(view->entries,
+		            segment_pages_add_blocks(segment_pages_new_entry(&header, owner, 0), run));
 		view->meta.next_owner = owner + 1;
 	}
 	writer_find_free_blocks(&writer);
@@ -114,7 +114,7 @@ list_segments(Relation index)
 }
 
 void
-load_finish(Relation index, XLogRecPtr redo, bool concurrent)
+direct_write_finish(Relation index, XLogRecPtr redo, bool concurrent)
 {
 	/*
 	 * Each write asked the next checkpoint to sync it. But one that began between a page's record

@@ -4,7 +4,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "index/view.h"
+#include "index/directory_view.h"
 
 void
 view_read_page(index_view *view, BlockNumber block, page_tag tag, size_t offset, size_t size,
