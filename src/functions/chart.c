@@ -85,16 +85,15 @@ add_point(chart *drawing, chart_column *column, double value)
 void
 chart_fill(chart *drawing, int columns, bool by_time)
 {
-	double values[BLOCK_POINTS];
+	store_cursor at;
 
 	drawing->count = columns;
 	drawing->columns = HOST_NEW_ZERO(chart_column, columns);
 	drawing->low = INFINITY;
 	drawing->high = -INFINITY;
 	choose_axis(drawing, by_time);
-	for (uint32 i = 0; i < drawing->series.length; i++)
-		add_point(drawing, &drawing->columns[chart_column_of(drawing, i)],
-		          store_next_value(&drawing->series, i, values));
+	for (store_begin(&at, &drawing->series); store_next(&at);)
+		add_point(drawing, &drawing->columns[chart_column_of(drawing, at.position)], at.value);
 }
 
 double

@@ -23,22 +23,20 @@ OPST_FUNCTION(op_points);
 Datum
 op_points(PG_FUNCTION_ARGS)
 {
-	double values[BLOCK_POINTS];
 	store_reader series;
+	store_cursor at;
 	call_rows rows;
 
 	call_rows_begin(&rows, fcinfo);
 	series_open(&series, PG_GETARG_DATUM(0));
-	for (uint32 i = 0; i < series.length; i++)
+	for (store_begin(&at, &series); store_next(&at);)
 	{
-		double value = store_next_value(&series, i, values);
-
-		call_put(&rows, Int32GetDatum(i + 1));
-		call_put_time(&rows, &series, i);
-		if (isnan(value))
+		call_put(&rows, Int32GetDatum(at.position + 1));
+		call_put_time(&rows, &series, at.position);
+		if (isnan(at.value))
 			call_put_null(&rows);
 		else
-			call_put(&rows, Float8GetDatum(value));
+			call_put(&rows, Float8GetDatum(at.value));
 		call_end_row(&rows);
 	}
 	return (Datum) 0;
@@ -148,11 +146,7 @@ Datum
 op_shape(PG_FUNCTION_ARGS)
 {
 	store_reader series;
-	double *values;
 
 	series_open(&series, PG_GETARG_DATUM(0));
-	values = store_all_values(&series);
-	if (!pattern_exists_for(values, series.length))
-		PG_RETURN_NULL();
-	return pattern_of_values(values, series.length);
+	return pattern_or_null(fcinfo, store_all_values(&series), series.length);
 }

@@ -68,7 +68,5 @@ op_shape_agg_final(PG_FUNCTION_ARGS)
 {
 	const point_list *list = (point_list *) PG_GETARG_POINTER(0);
 
-	if (!pattern_exists_for(list->values, list->length))
-		PG_RETURN_NULL();
-	return pattern_of_values(list->values, list->length);
+	return pattern_or_null(fcinfo, list->values, list->length);
 }

@@ -51,25 +51,24 @@ OPST_FUNCTION(opseries_out);
 Datum
 opseries_out(PG_FUNCTION_ARGS)
 {
-	double values[BLOCK_POINTS];
 	store_reader series;
+	store_cursor at;
 	StringInfoData out;
 
 	series_open(&series, PG_GETARG_DATUM(0));
 	initStringInfo(&out);
 	appendStringInfoChar(&out, '{');
-	for (uint32 i = 0; i < series.length; i++)
+	for (store_begin(&at, &series); store_next(&at);)
 	{
 		char digits[DOUBLE_SHORTEST_DECIMAL_LEN] = "NULL";
-		double value = store_next_value(&series, i, values);
 
-		if (i > 0)
+		if (at.position > 0)
 			appendStringInfoCharMacro(&out, ',');
-		if (!isnan(value))
-			double_to_shortest_decimal_buf(value, digits);
+		if (!isnan(at.value))
+			double_to_shortest_decimal_buf(at.value, digits);
 		appendStringInfoString(&out, digits);
 		if (series.timed)
-			append_time(&out, store_time_at(&series, i));
+			append_time(&out, store_time_at(&series, at.position));
 	}
 	appendStringInfoChar(&out, '}');
 	store_close(&series);
@@ -162,17 +161,17 @@ OPST_FUNCTION(opseries_send);
 Datum
 opseries_send(PG_FUNCTION_ARGS)
 {
-	double values[BLOCK_POINTS];
 	store_reader series;
+	store_cursor at;
 	StringInfoData out;
 
 	series_open(&series, PG_GETARG_DATUM(0));
 	send_header(&out, series.timed, series.length);
-	for (uint32 i = 0; i < series.length; i++)
+	for (store_begin(&at, &series); store_next(&at);)
 	{
-		pq_sendfloat8(&out, store_next_value(&series, i, values));
+		pq_sendfloat8(&out, at.value);
 		if (series.timed)
-			pq_sendint64(&out, store_time_at(&series, i));
+			pq_sendint64(&out, store_time_at(&series, at.position));
 	}
 	store_close(&series);
 	PG_RETURN_BYTEA_P(pq_endtypsend(&out));

@@ -79,17 +79,27 @@ first_gap(const double *values, int64 length)
 	return i;
 }
 
-bool
-pattern_exists_for(const double *values, int64 length)
+static Datum
+pattern_of_points(const double *values, int64 length)
 {
-	return length > 0 && first_gap(values, length) == length;
+	uint32 *ranks = HOST_NEW(uint32, length);
+	Datum pattern = pattern_of_ranks(ranks, length, sort_rank_values(values, length, ranks));
+
+	pfree(ranks);
+	return pattern;
+}
+
+Datum
+pattern_or_null(FunctionCallInfo fcinfo, const double *values, int64 length)
+{
+	if (length == 0 || first_gap(values, length) < length)
+		PG_RETURN_NULL();
+	return pattern_of_points(values, length);
 }
 
 Datum
 pattern_of_values(const double *values, int64 length)
 {
-	uint32 *ranks;
-	Datum pattern;
 	int64 gap;
 
 	series_check_length(length, false);
@@ -101,10 +111,7 @@ pattern_of_values(const double *values, int64 length)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		                errmsg("pattern has a gap at position %d", (int) gap + 1),
 		                errhint("Remove the NULL or NaN; no match can cover a gap.")));
-	ranks = HOST_NEW(uint32, length);
-	pattern = pattern_of_ranks(ranks, length, sort_rank_values(values, length, ranks));
-	pfree(ranks);
-	return pattern;
+	return pattern_of_points(values, length);
 }
 
 double *

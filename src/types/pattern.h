@@ -28,8 +28,8 @@ extern void pattern_prepare(match_pattern *prepared, Datum pattern, match_relati
 /* Its ranks, as the values of a series. */
 extern double *pattern_values(Datum pattern, uint32 *length);
 
-/* Whether the values have a shape: there are some, and none is a gap. */
-extern bool pattern_exists_for(const double *values, int64 length);
+/* The call's result: the shape of some values, or SQL's NULL if there are none or one is a gap. */
+extern Datum pattern_or_null(FunctionCallInfo fcinfo, const double *values, int64 length);
 
 /* The shape of one or more numbers, such as a window of a rank_text. */
 extern Datum pattern_of_numbers(const uint32 *numbers, uint32 length);

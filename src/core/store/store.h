@@ -69,14 +69,35 @@ extern void store_read_values(store_reader *reader, uint32_t start, uint32_t cou
 extern void store_read_times(store_reader *reader, uint32_t start, uint32_t count, int64_t *out);
 extern int64_t store_time_at(store_reader *reader, uint32_t position);
 
-/* For reading every value in order: positions go 0, 1, 2 and so on, with the same `block`. */
-HOST_INLINE double
-store_next_value(store_reader *reader, uint32_t position, double block[BLOCK_POINTS])
+/* Visits every point in order: for (store_begin(&at, reader); store_next(&at);) use(at.value); */
+typedef struct store_cursor
 {
-	if (position % BLOCK_POINTS == 0)
-		store_read_values(reader, position, HOST_MIN(BLOCK_POINTS, reader->length - position),
-		                  block);
-	return block[position % BLOCK_POINTS];
+	uint32_t position;
+	double value;
+
+	/* The rest is private. */
+	store_reader *reader;
+	double block[BLOCK_POINTS];
+} store_cursor;
+
+HOST_INLINE void
+store_begin(store_cursor *at, store_reader *reader)
+{
+	at->reader = reader;
+	at->position = UINT32_MAX;
+}
+
+HOST_INLINE bool
+store_next(store_cursor *at)
+{
+	uint32_t left = at->reader->length - ++at->position;
+
+	if (left == 0)
+		return false;
+	if (at->position % BLOCK_POINTS == 0)
+		store_read_values(at->reader, at->position, HOST_MIN(BLOCK_POINTS, left), at->block);
+	at->value = at->block[at->position % BLOCK_POINTS];
+	return true;
 }
 
 /* Fetches all times once, so that store_time_at is fast in any order. */
