@@ -53,6 +53,30 @@ def short_series(bench: Bench) -> None:
     bench.run(f"DROP TABLE {large}")
 
 
+def lateral_join(bench: Bench) -> None:
+    table = datasets.create(bench, "tiny_rows", datasets.walk_rows("1, 200000", 4))
+    query = "SELECT count(*) FROM {}, op_match(s, '{{1,2,3}}')"
+    rows, counts = bench.time_together(query.format(table),
+                                       f"SELECT sum(op_count(s, '{{1,2,3}}')) FROM {table}")
+    # Mapped shared buffers are not counted, so what is left is the executor's.
+    whole, tenth = (bench.peak(query.format(f"(TABLE {table} LIMIT {n}) AS part"))
+                    for n in (200_000, 20_000))
+    bench.within("`op_match` in a lateral join, 200,000 series of 4 points", rows, "`op_count`",
+                 counts, 3, f"{whole / 1e6:.1f} MB; {tenth / 1e6:.1f} MB for a tenth")
+
+
+def any_pattern(bench: Bench) -> None:
+    table = datasets.create(bench, "some_rows", datasets.walk_rows("1, 2000", 100))
+    first, second = datasets.windows(bench, datasets.ecg(bench), 2, 9000)
+    query = f"SELECT count(*) FROM {table} WHERE "
+    under_any, under_or = bench.time_together(
+        query + f"s @> ANY ({datasets.pattern_array([first, second])})",
+        query + f"s @> '{first}' OR s @> '{second}'")
+    bench.within("`@> ANY`, two patterns of 9,000 points", under_any, "`OR`", under_or, 1.5)
+
+
 def run(bench: Bench) -> None:
     long_series(bench)
     short_series(bench)
+    lateral_join(bench)
+    any_pattern(bench)

@@ -4,19 +4,33 @@
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 #include "utils/timestamp.h"
 #include "utils/tuplestore.h"
 
 #include "functions/call.h"
 #include "server/settings.h"
-#include "types/pattern.h"
 
+/*
+ * Not InitMaterializedSRF: that looks up or copies the row type on every call, in the query's
+ * memory. The executor has the type already, and needs none back.
+ */
 void
 call_rows_begin(call_rows *rows, FunctionCallInfo fcinfo)
 {
-	InitMaterializedSRF(fcinfo, 0);
-	rows->result = (ReturnSetInfo *) fcinfo->resultinfo;
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+	MemoryContext caller;
+
+	if (result == NULL || !IsA(result, ReturnSetInfo) || result->expectedDesc == NULL ||
+	    !(result->allowedModes & SFRM_Materialize))
+		ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		                errmsg("function that returns rows is called where rows cannot be taken"),
+		                errhint("Call it in FROM.")));
+	caller = MemoryContextSwitchTo(result->econtext->ecxt_per_query_memory);
+	result->returnMode = SFRM_Materialize;
+	result->setResult =
+		tuplestore_begin_heap(result->allowedModes & SFRM_Materialize_Random, false, work_mem);
+	MemoryContextSwitchTo(caller);
+	rows->result = result;
 	rows->column = 0;
 }
 
@@ -41,7 +55,8 @@ call_put_window(call_rows *rows, store_reader *series, uint32 start, uint32 leng
 void
 call_end_row(call_rows *rows)
 {
-	tuplestore_putvalues(rows->result->setResult, rows->result->setDesc, rows->values, rows->nulls);
+	tuplestore_putvalues(rows->result->setResult, rows->result->expectedDesc, rows->values,
+	                     rows->nulls);
 	rows->column = 0;
 	CHECK_FOR_INTERRUPTS();
 }
@@ -105,24 +120,6 @@ call_at_least(int64 number, int32 least, const char *name, const char *hint)
 	return number;
 }
 
-typedef struct prepared_argument
-{
-	MemoryContext context;
-	void *prepared; /* NULL until it is whole */
-	match_relation relation;
-	bool constant;
-	struct varlena *key;
-} prepared_argument;
-
-/* Not get_fn_expr_arg_stable: PL/pgSQL keeps one FmgrInfo while its variables change. */
-static bool
-is_constant(FmgrInfo *function, int argument)
-{
-	List *arguments = call_arguments(function->fn_expr);
-
-	return argument < list_length(arguments) && IsA(list_nth(arguments, argument), Const);
-}
-
 List *
 call_arguments(Node *call)
 {
@@ -130,56 +127,9 @@ call_arguments(Node *call)
 		return ((FuncExpr *) call)->args;
 	if (call != NULL && IsA(call, OpExpr))
 		return ((OpExpr *) call)->args;
+	if (call != NULL && IsA(call, ScalarArrayOpExpr))
+		return ((ScalarArrayOpExpr *) call)->args;
 	return NIL;
-}
-
-void *
-call_prepared(FunctionCallInfo fcinfo, int argument, match_relation relation,
-              void *(*prepare)(Datum value, match_relation relation))
-{
-	prepared_argument *cache = fcinfo->flinfo->fn_extra;
-	bool usable = cache != NULL && cache->prepared != NULL && cache->relation == relation;
-	struct varlena *value;
-	MemoryContext caller;
-
-	if (usable && cache->constant)
-		return cache->prepared;
-	value = PG_GETARG_VARLENA_PP(argument);
-	if (usable && VARSIZE_ANY(value) == VARSIZE_ANY(cache->key) &&
-	    memcmp(value, cache->key, VARSIZE_ANY(value)) == 0)
-		return cache->prepared;
-
-	if (cache == NULL)
-	{
-		cache = MemoryContextAllocZero(fcinfo->flinfo->fn_mcxt, sizeof(*cache));
-		cache->context =
-			AllocSetContextCreate(fcinfo->flinfo->fn_mcxt, "opst patterns", ALLOCSET_DEFAULT_SIZES);
-		cache->constant = is_constant(fcinfo->flinfo, argument);
-		fcinfo->flinfo->fn_extra = cache;
-	}
-	cache->prepared = NULL;
-	MemoryContextReset(cache->context);
-	caller = MemoryContextSwitchTo(cache->context);
-	cache->key = memcpy(palloc(VARSIZE_ANY(value)), value, VARSIZE_ANY(value));
-	cache->relation = relation;
-	cache->prepared = prepare(PointerGetDatum(value), relation);
-	MemoryContextSwitchTo(caller);
-	return cache->prepared;
-}
-
-static void *
-prepare_pattern(Datum value, match_relation relation)
-{
-	match_pattern *pattern = palloc(sizeof(match_pattern));
-
-	pattern_prepare(pattern, value, relation);
-	return pattern;
-}
-
-const match_pattern *
-call_pattern(FunctionCallInfo fcinfo, int argument, match_relation relation)
-{
-	return call_prepared(fcinfo, argument, relation, prepare_pattern);
 }
 
 void

@@ -7,6 +7,7 @@
 
 #include "core/match/match.h"
 #include "core/store/rank_text.h"
+#include "server/scope.h"
 
 #define CALL_MAX_COLUMNS 12
 
@@ -70,14 +71,6 @@ extern int64 call_at_least(int64 number, int32 least, const char *name, const ch
 
 /* The arguments of a function or operator expression; NIL for anything else. */
 extern List *call_arguments(Node *call);
-
-/* What `prepare` makes of an argument, kept for as long as later calls pass the same. */
-extern void *call_prepared(FunctionCallInfo fcinfo, int argument, match_relation relation,
-                           void *(*prepare)(Datum value, match_relation relation));
-
-/* That, for an oppattern argument. */
-extern const match_pattern *call_pattern(FunctionCallInfo fcinfo, int argument,
-                                         match_relation relation);
 
 /* Ranks a series for building trees, once the call is known to have `tree_bytes` a point to spare.
  */

@@ -225,8 +225,6 @@ estimate_cost(SupportRequestCost *request)
 	List *arguments = call_arguments(request->node);
 	series_size size;
 
-	if (request->node != NULL && IsA(request->node, ScalarArrayOpExpr))
-		arguments = ((ScalarArrayOpExpr *) request->node)->args;
 	size = size_of_series(request->root, arguments != NIL ? linitial(arguments) : NULL);
 	request->startup = 0;
 	request->per_tuple = (2 + size.points * model_of(request->funcid)->cost) * cpu_operator_cost +

@@ -2,6 +2,7 @@
 #include "postgres.h"
 
 #include "functions/call.h"
+#include "functions/prepared.h"
 #include "types/series.h"
 
 typedef struct match_rows
@@ -20,16 +21,18 @@ put_match(void *arg, uint32 start)
 	call_end_row(&out->rows);
 }
 
-OPST_FUNCTION(op_match);
-Datum
-op_match(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_match, RETURNS_VALUE)
 {
-	const match_pattern *pattern = call_pattern(fcinfo, 1, call_relation(PG_GETARG_DATUM(2)));
+	match_relation relation = call_relation(PG_GETARG_DATUM(2));
+	const match_pattern *pattern;
 	match_rows out;
 	match_sink sink = {.disjoint = !PG_GETARG_BOOL(3), .found = put_match, .arg = &out};
 
 	call_rows_begin(&out.rows, fcinfo);
 	series_open(&out.series, PG_GETARG_DATUM(0));
+	pattern = prepared_pattern(fcinfo, 1, relation, out.series.length);
+	if (pattern == NULL)
+		return (Datum) 0;
 	out.length = pattern->length;
 	match_series(pattern, &out.series, &sink);
 	return (Datum) 0;
@@ -45,14 +48,23 @@ prefetch_next_row(const void *value)
 		__builtin_prefetch((const void *) ((uintptr_t) value - back));
 }
 
+/* Short series come by the million and take no memory, so only longer ones get a context. */
 static inline uint64
 count_matches(FunctionCallInfo fcinfo, match_relation relation, match_sink *sink)
 {
+	const match_pattern *pattern;
+	MemoryContext caller;
 	store_reader series;
 
 	prefetch_next_row(PG_GETARG_POINTER(0));
 	series_open(&series, PG_GETARG_DATUM(0));
-	match_series(call_pattern(fcinfo, 1, relation), &series, sink);
+	pattern = prepared_pattern(fcinfo, 1, relation, series.length);
+	if (pattern == NULL)
+		return 0;
+	caller = series.length > BLOCK_POINTS ? scope_begin() : NULL;
+	match_series(pattern, &series, sink);
+	if (caller != NULL)
+		scope_end(caller);
 	return sink->count;
 }
 

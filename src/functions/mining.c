@@ -139,8 +139,7 @@ mine(FunctionCallInfo fcinfo, mining_kind kind, bool across)
 }
 
 #define MINING_FUNCTION(name, kind, across)                                                        \
-	OPST_FUNCTION(name);                                                                           \
-	Datum name(PG_FUNCTION_ARGS)                                                                   \
+	SCOPED_FUNCTION(name, RETURNS_VALUE)                                                           \
 	{                                                                                              \
 		return mine(fcinfo, kind, across);                                                         \
 	}

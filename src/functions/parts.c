@@ -19,9 +19,7 @@ op_length(PG_FUNCTION_ARGS)
 	PG_RETURN_INT32(series.length);
 }
 
-OPST_FUNCTION(op_points);
-Datum
-op_points(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_points, RETURNS_VALUE)
 {
 	store_reader series;
 	store_cursor at;
@@ -62,9 +60,7 @@ slice_of(store_reader *series, int64 start, int64 end)
 	return series_make(values, times, count);
 }
 
-OPST_FUNCTION(op_slice);
-Datum
-op_slice(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_slice, RETURNS_VARLENA)
 {
 	store_reader series;
 
@@ -94,9 +90,7 @@ points_before(store_reader *series, TimestampTz time, bool at_too)
 	return low;
 }
 
-OPST_FUNCTION(op_between);
-Datum
-op_between(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_between, RETURNS_VARLENA)
 {
 	store_reader series;
 	uint32 start, end;
@@ -110,9 +104,7 @@ op_between(PG_FUNCTION_ARGS)
 	return slice_of(&series, start, end);
 }
 
-OPST_FUNCTION(op_concat);
-Datum
-op_concat(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_concat, RETURNS_VARLENA)
 {
 	store_reader head, tail;
 	TimestampTz *times = NULL;
@@ -141,9 +133,7 @@ op_concat(PG_FUNCTION_ARGS)
 	return series_make(values, times, length);
 }
 
-OPST_FUNCTION(op_shape);
-Datum
-op_shape(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_shape, RETURNS_VARLENA)
 {
 	store_reader series;
 

@@ -3,9 +3,10 @@
 
 #include "catalog/pg_type.h"
 
-#include "core/heap/forest.h"
 #include "core/base/sort.h"
+#include "core/heap/forest.h"
 #include "functions/call.h"
+#include "functions/prepared.h"
 #include "server/settings.h"
 #include "types/arrays.h"
 #include "types/pattern.h"
@@ -49,7 +50,7 @@ prepare_set(Datum array, match_relation relation)
 static pattern_list *
 set_argument(FunctionCallInfo fcinfo)
 {
-	return call_prepared(fcinfo, 1, call_relation(PG_GETARG_DATUM(2)), prepare_set);
+	return prepared_argument(fcinfo, 1, call_relation(PG_GETARG_DATUM(2)), prepare_set);
 }
 
 typedef struct match_rows
@@ -68,9 +69,7 @@ put_match(void *arg, uint32 input, uint32 start, uint32 length)
 	call_end_row(&out->rows);
 }
 
-OPST_FUNCTION(op_match_any);
-Datum
-op_match_any(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_match_any, RETURNS_VALUE)
 {
 	match_rows out;
 
@@ -80,9 +79,7 @@ op_match_any(PG_FUNCTION_ARGS)
 	return (Datum) 0;
 }
 
-OPST_FUNCTION(op_counts);
-Datum
-op_counts(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_counts, RETURNS_VARLENA)
 {
 	pattern_list *list = set_argument(fcinfo);
 	uint64 *counts = HOST_NEW(uint64, list->count);
@@ -143,9 +140,7 @@ put_path(void *rows, uint32 input, uint32 node)
 	call_end_row(rows);
 }
 
-OPST_FUNCTION(op_match_tree);
-Datum
-op_match_tree(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_match_tree, RETURNS_VALUE)
 {
 	match_relation relation =
 		call_relation_except(PG_GETARG_DATUM(3), MATCH_TREND, "op_match_tree");

@@ -70,9 +70,7 @@ show_extremes(const chart *drawing, double *levels)
 		levels[bottom] = 0;
 }
 
-OPST_FUNCTION(op_sparkline);
-Datum
-op_sparkline(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_sparkline, RETURNS_VARLENA)
 {
 	uint32 width = chart_check_size(PG_GETARG_INT32(1), "width");
 	StringInfoData line;

@@ -34,9 +34,7 @@ put_squares(void *arg, uint32 first, uint32 count, uint32 half)
 	return true;
 }
 
-OPST_FUNCTION(op_squares);
-Datum
-op_squares(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_squares, RETURNS_VALUE)
 {
 	square_finder finder;
 	square_rows out;
@@ -57,9 +55,7 @@ op_squares(PG_FUNCTION_ARGS)
 	return (Datum) 0;
 }
 
-OPST_FUNCTION(op_square_lengths);
-Datum
-op_square_lengths(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_square_lengths, RETURNS_VALUE)
 {
 	store_reader series;
 	uint32 *examples;

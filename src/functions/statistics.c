@@ -8,6 +8,7 @@
 #include "core/match/shape.h"
 #include "core/tree/tree.h"
 #include "functions/call.h"
+#include "functions/prepared.h"
 #include "types/pattern.h"
 #include "types/series.h"
 
@@ -45,9 +46,7 @@ count_next(void *arg, uint32 start)
 	state->total++;
 }
 
-OPST_FUNCTION(op_next);
-Datum
-op_next(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_next, RETURNS_VALUE)
 {
 	next_counter state = {0};
 	uint32 *slots = pattern_read(PG_GETARG_DATUM(1), &state.length);
@@ -68,7 +67,7 @@ op_next(PG_FUNCTION_ARGS)
 	series_open(&series, PG_GETARG_DATUM(0));
 	state.values = store_all_values(&series);
 	state.series_length = series.length;
-	match_series(call_pattern(fcinfo, 1, MATCH_ORDER), &series,
+	match_series(prepared_pattern(fcinfo, 1, MATCH_ORDER, PG_UINT32_MAX), &series,
 	             &(match_sink){.found = count_next, .arg = &state});
 
 	for (uint32 slot = 0; slot <= 2 * state.levels; slot++)
@@ -143,9 +142,7 @@ classes_next(window_classes *classes, uint32 *start)
 	return 0;
 }
 
-OPST_FUNCTION(op_distribution);
-Datum
-op_distribution(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_distribution, RETURNS_VALUE)
 {
 	window_classes classes;
 	uint32 start, support;
@@ -173,9 +170,7 @@ op_distribution(PG_FUNCTION_ARGS)
 	return (Datum) 0;
 }
 
-OPST_FUNCTION(op_entropy);
-Datum
-op_entropy(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_entropy, RETURNS_VALUE)
 {
 	window_classes classes;
 	uint32 start, support, singles = 0;

@@ -51,9 +51,7 @@ random_modulus(void)
 	return pg_prng_uint64(&pg_global_prng_state) >> 2 | UINT64CONST(1) << 62 | 1;
 }
 
-OPST_FUNCTION(op_suffixes);
-Datum
-op_suffixes(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_suffixes, RETURNS_VALUE)
 {
 	uint32 *positions = NULL, count = 0;
 	match_relation relation;

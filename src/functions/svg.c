@@ -6,6 +6,7 @@
 
 #include "functions/call.h"
 #include "functions/chart.h"
+#include "functions/prepared.h"
 #include "types/series.h"
 
 typedef struct picture
@@ -79,9 +80,7 @@ write_line(picture *svg)
 	appendStringInfoString(&svg->out, "\"/>");
 }
 
-OPST_FUNCTION(op_svg);
-Datum
-op_svg(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_svg, RETURNS_VARLENA)
 {
 	picture svg = {.band_last = -1};
 	int width;
@@ -101,7 +100,7 @@ op_svg(PG_FUNCTION_ARGS)
 	                 width, svg.height, width, svg.height);
 	if (!PG_ARGISNULL(1))
 	{
-		const match_pattern *pattern = call_pattern(fcinfo, 1, MATCH_ORDER);
+		const match_pattern *pattern = prepared_pattern(fcinfo, 1, MATCH_ORDER, PG_UINT32_MAX);
 
 		svg.match_length = pattern->length;
 		match_series(pattern, &svg.drawing.series, &(match_sink){.found = mark_match, .arg = &svg});

@@ -61,9 +61,7 @@ turns_in_stretch(turn_finder *state, uint32 start)
 	return at;
 }
 
-OPST_FUNCTION(op_turning_points);
-Datum
-op_turning_points(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_turning_points, RETURNS_VARLENA)
 {
 	turn_finder state = {.min_change = PG_GETARG_FLOAT8(1), .last_kept = -1};
 
@@ -82,9 +80,7 @@ op_turning_points(PG_FUNCTION_ARGS)
 	return points_to_series(&state.kept);
 }
 
-OPST_FUNCTION(op_quantize);
-Datum
-op_quantize(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_quantize, RETURNS_VARLENA)
 {
 	double step = PG_GETARG_FLOAT8(1), whole_step, power = 1;
 	store_reader series;
@@ -135,9 +131,7 @@ time_between(TimestampTz earlier, TimestampTz later)
 	return (uint64) later - (uint64) earlier;
 }
 
-OPST_FUNCTION(op_mark_gaps);
-Datum
-op_mark_gaps(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_mark_gaps, RETURNS_VARLENA)
 {
 	uint64 max_gap = microseconds_in(PG_GETARG_INTERVAL_P(1));
 	store_reader series;

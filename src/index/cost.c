@@ -3,11 +3,11 @@
 #include "postgres.h"
 
 #include "access/genam.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
-#include "functions/call.h"
 #include "functions/estimates.h"
 #include "index/am.h"
 #include "index/meta.h"
@@ -81,11 +81,11 @@ cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, C
 	one_search = 0;
 	foreach (cell, get_quals_from_indexclauses(path->indexclauses))
 	{
-		List *arguments = call_arguments((Node *) lfirst_node(RestrictInfo, cell)->clause);
+		Expr *clause = lfirst_node(RestrictInfo, cell)->clause;
+		Node *pattern = IsA(clause, OpExpr) ? get_rightop(clause) : NULL;
 		double pending = (double) (facts.meta.pending_tail - facts.meta.pending_head) / RANK_BYTES;
 
-		one_search += cost_of_lookup(root, &facts, arguments != NIL ? lsecond(arguments) : NULL) +
-		              cost_of_scanning(&facts, pending);
+		one_search += cost_of_lookup(root, &facts, pattern) + cost_of_scanning(&facts, pending);
 	}
 
 	/* A bitmap is whole before its first row, and the executor searches once for each of an ANY. */

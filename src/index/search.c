@@ -106,9 +106,7 @@ search_index(Relation table, Relation index, void *arg)
 	table_index_fetch_end(fetch);
 }
 
-OPST_FUNCTION(op_search);
-Datum
-op_search(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_search, RETURNS_VALUE)
 {
 	/* Allocated here, so that the arrays outlive the reader's memory context. */
 	search_call call = {.pattern = PG_GETARG_DATUM(1), .rows = palloc(0), .starts = palloc(0)};

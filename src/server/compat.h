@@ -36,6 +36,20 @@
 
 #include "fmgr.h"
 
+/* From 16 on, an input function's caller may ask for an error to be saved and not raised. */
+#if PG_VERSION_NUM >= 160000
+#include "nodes/miscnodes.h"
+#define COMPAT_INPUT(function, text, soft, result)                                                 \
+	DirectInputFunctionCallSafe(function, text, InvalidOid, -1, soft, result)
+#else
+#define ereturn(soft, failure, ...) ereport(ERROR, __VA_ARGS__)
+#define SOFT_ERROR_OCCURRED(soft) false
+#define COMPAT_INPUT(function, text, soft, result)                                                 \
+	(*(result) = DirectFunctionCall3(function, CStringGetDatum(text),                              \
+	                                 ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)),             \
+	 true)
+#endif
+
 /* Declares a function that SQL calls. In 15, PG_FUNCTION_INFO_V1 alone would leave it hidden. */
 #define OPST_FUNCTION(name)                                                                        \
 	extern PGDLLEXPORT Datum name(PG_FUNCTION_ARGS);                                               \

@@ -8,6 +8,7 @@
 #include "utils/memutils.h"
 
 #include "core/base/host.h"
+#include "server/scope.h"
 #include "server/settings.h"
 
 #define MEGABYTE ((size_t) 1024 * 1024)
@@ -15,15 +16,14 @@
 /* A reader's buffers are smaller than this, so no limit can stop a series from being dumped. */
 #define UNCHECKED_BYTES (MEGABYTE / 4)
 
-/* Only the current context counts: an aggregate's also holds other groups, which are other calls.
- */
+/* Only the current context counts, which scope.h makes the call's own. */
 void
 host_expect(size_t bytes)
 {
 	size_t needed = MemoryContextMemAllocated(CurrentMemoryContext, false) + bytes;
 	size_t megabytes = (needed + MEGABYTE - 1) / MEGABYTE;
 
-	if (needed / 1024 > (size_t) settings_memory_limit)
+	if (needed / 1024 > (size_t) settings_memory_limit && !scope_is_unlimited())
 		ereport(
 			ERROR,
 			(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),

@@ -51,9 +51,7 @@ opseries_agg_step_bigint(PG_FUNCTION_ARGS)
 	return add_point(fcinfo, true);
 }
 
-OPST_FUNCTION(opseries_agg_final);
-Datum
-opseries_agg_final(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(opseries_agg_final, RETURNS_VARLENA)
 {
 	const point_list *list = (point_list *) PG_GETARG_POINTER(0);
 
@@ -62,9 +60,7 @@ opseries_agg_final(PG_FUNCTION_ARGS)
 	return series_make_sorted(fcinfo, list->values, list->times, list->length);
 }
 
-OPST_FUNCTION(op_shape_agg_final);
-Datum
-op_shape_agg_final(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(op_shape_agg_final, RETURNS_VARLENA)
 {
 	const point_list *list = (point_list *) PG_GETARG_POINTER(0);
 

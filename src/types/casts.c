@@ -10,9 +10,7 @@
 #include "types/pattern.h"
 #include "types/series.h"
 
-OPST_FUNCTION(opseries_from_array);
-Datum
-opseries_from_array(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(opseries_from_array, RETURNS_VARLENA)
 {
 	int length;
 	double *values = arrays_read_values(PG_GETARG_ARRAYTYPE_P(0), &length);
@@ -20,9 +18,7 @@ opseries_from_array(PG_FUNCTION_ARGS)
 	return series_make(values, NULL, length);
 }
 
-OPST_FUNCTION(opseries_from_arrays);
-Datum
-opseries_from_arrays(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(opseries_from_arrays, RETURNS_VARLENA)
 {
 	array_cursor cursor;
 	int time_count = arrays_begin(&cursor, PG_GETARG_ARRAYTYPE_P(0)), length;
@@ -42,9 +38,7 @@ opseries_from_arrays(PG_FUNCTION_ARGS)
 	return series_make_sorted(fcinfo, values, times, length);
 }
 
-OPST_FUNCTION(oppattern_from_array);
-Datum
-oppattern_from_array(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(oppattern_from_array, RETURNS_VARLENA)
 {
 	int length;
 	double *values = arrays_read_values(PG_GETARG_ARRAYTYPE_P(0), &length);
@@ -52,9 +46,7 @@ oppattern_from_array(PG_FUNCTION_ARGS)
 	return pattern_of_values(values, length);
 }
 
-OPST_FUNCTION(opseries_from_pattern);
-Datum
-opseries_from_pattern(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(opseries_from_pattern, RETURNS_VARLENA)
 {
 	uint32 length;
 	double *values = pattern_values(PG_GETARG_DATUM(0), &length);
@@ -62,9 +54,7 @@ opseries_from_pattern(PG_FUNCTION_ARGS)
 	return series_make(values, NULL, length);
 }
 
-OPST_FUNCTION(opseries_to_array);
-Datum
-opseries_to_array(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(opseries_to_array, RETURNS_VARLENA)
 {
 	store_reader series;
 	uint32 present = 0;
@@ -88,9 +78,7 @@ opseries_to_array(PG_FUNCTION_ARGS)
 	PG_RETURN_ARRAYTYPE_P(array);
 }
 
-OPST_FUNCTION(oppattern_to_array);
-Datum
-oppattern_to_array(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(oppattern_to_array, RETURNS_VARLENA)
 {
 	uint32 length;
 	uint32 *ranks = pattern_read(PG_GETARG_DATUM(0), &length);

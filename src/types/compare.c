@@ -61,18 +61,15 @@ compare_series(FunctionCallInfo fcinfo)
 static int
 compare_patterns(FunctionCallInfo fcinfo)
 {
-	uint32 a_length, b_length, i = 0;
-	uint32 *a = pattern_read(PG_GETARG_DATUM(0), &a_length);
-	uint32 *b = pattern_read(PG_GETARG_DATUM(1), &b_length);
-	int order;
+	struct varlena *first = PG_GETARG_VARLENA_PP(0), *second = PG_GETARG_VARLENA_PP(1);
+	code_run a = pattern_open(first), b = pattern_open(second);
+	int order = 0;
 
-	while (i < a_length && i < b_length && a[i] == b[i])
-		i++;
-	order = i < a_length && i < b_length ? compare_numbers(a[i], b[i])
-	                                     : compare_numbers(a_length, b_length);
-	pfree(a);
-	pfree(b);
-	return order;
+	for (uint32 i = 0; i < Min(a.count, b.count) && order == 0; host_tick(i++))
+		order = compare_numbers(pattern_rank_at(&a, i), pattern_rank_at(&b, i));
+	PG_FREE_IF_COPY(first, 0);
+	PG_FREE_IF_COPY(second, 1);
+	return order != 0 ? order : compare_numbers(a.count, b.count);
 }
 
 static uint64
@@ -107,14 +104,21 @@ hash_series(Datum value, uint64 seed)
 	return hash;
 }
 
+/* A hash join holds much in the current context, and that must not count against this. */
 static uint64
 hash_pattern(Datum value, uint64 seed)
 {
-	uint32 length;
-	uint32 *ranks = pattern_read(value, &length);
-	uint64 hash = hash_onto(0, ranks, length * sizeof(uint32), seed);
+	struct varlena *pattern = PG_DETOAST_DATUM_PACKED(value);
+	code_run run = pattern_open(pattern);
+	uint32 *ranks = palloc(run.count * sizeof(uint32));
+	uint64 hash;
 
+	for (uint32 i = 0; i < run.count; i++)
+		ranks[i] = pattern_rank_at(&run, i);
+	hash = hash_onto(0, ranks, run.count * sizeof(uint32), seed);
 	pfree(ranks);
+	if ((Pointer) pattern != DatumGetPointer(value))
+		pfree(pattern);
 	return hash;
 }
 

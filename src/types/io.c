@@ -37,9 +37,7 @@ append_time(StringInfo out, TimestampTz time)
 	appendStringInfoString(out, buffer);
 }
 
-OPST_FUNCTION(opseries_in);
-Datum
-opseries_in(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(opseries_in, RETURNS_VARLENA)
 {
 	point_list list;
 
@@ -75,9 +73,7 @@ opseries_out(PG_FUNCTION_ARGS)
 	PG_RETURN_CSTRING(out.data);
 }
 
-OPST_FUNCTION(oppattern_in);
-Datum
-oppattern_in(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(oppattern_in, RETURNS_VARLENA)
 {
 	point_list list;
 
@@ -177,9 +173,7 @@ opseries_send(PG_FUNCTION_ARGS)
 	PG_RETURN_BYTEA_P(pq_endtypsend(&out));
 }
 
-OPST_FUNCTION(opseries_recv);
-Datum
-opseries_recv(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(opseries_recv, RETURNS_VARLENA)
 {
 	StringInfo in = (StringInfo) PG_GETARG_POINTER(0);
 	bool timed;
@@ -213,9 +207,7 @@ oppattern_send(PG_FUNCTION_ARGS)
 	PG_RETURN_BYTEA_P(pq_endtypsend(&out));
 }
 
-OPST_FUNCTION(oppattern_recv);
-Datum
-oppattern_recv(PG_FUNCTION_ARGS)
+SCOPED_FUNCTION(oppattern_recv, RETURNS_VARLENA)
 {
 	StringInfo in = (StringInfo) PG_GETARG_POINTER(0);
 	uint32 length = receive_header(in, NULL);

@@ -6,6 +6,7 @@
 #include "datatype/timestamp.h"
 
 #include "core/store/store.h"
+#include "server/scope.h"
 
 /* A value out of line is fetched only as far as it is read. Buffers go in the current context. */
 extern void series_open(store_reader *reader, Datum series);
