@@ -47,6 +47,10 @@ SELECT op_entropy('{1,2,1,2,1}', 2), op_entropy('{1,2}', 3) IS NULL, op_entropy(
 SELECT '<' || op_sparkline(s) || '>' FROM unnest(ARRAY['{1,3,2,4}'::oppattern::opseries, '{1,NULL,2}', '{5,5}', '{}', '{NULL}',
 	'{-inf,0,1,inf}', '{-1e308,0,1e308}']) AS s;
 
+-- A cell that is all gaps stays blank, though the lowest point has no other cell to go to.
+SELECT '<' || op_sparkline(s, width) || '>' FROM (VALUES ('{0,9,NULL,NULL,5,5,5,5}'::opseries, 4), ('{5,5,NULL,NULL,0,9}', 3),
+	('{5,5,0,9,NULL,NULL}', 3)) AS cases (s, width);
+
 -- Shrinking keeps one spike, one dip beside it, and one gap, among 10,000 points.
 CREATE TEMP TABLE spiky AS
 SELECT opseries_agg(CASE WHEN i = 2500 THEN 100 WHEN i = 2501 THEN -100 WHEN i <> 7500 THEN 0 END) AS s FROM generate_series(1, 10000) AS i;

@@ -14,11 +14,23 @@ SELECT opseries_agg(1), opseries_agg(1::bigint), opseries_agg(0.5), opseries_agg
 -- Equal times keep their order, with one notice for each query.
 SELECT sensor, opseries_agg(ts, value), op_length(opseries_agg(ts, -value)) FROM points GROUP BY 1 ORDER BY 1;
 SELECT opseries('{2024-01-02,2024-01-01,2024-01-02}', '{3,1,2}');
+SELECT op_length(opseries('{2024-01-01,2024-01-01}', '{1,2}')), (SELECT op_length(opseries_agg(ts, value)) FROM points);
+SELECT opseries_agg(ts, value ORDER BY value) FROM points WHERE sensor = 3;
+SELECT op_length(opseries_agg(ts, value) OVER (ORDER BY value)) FROM points WHERE sensor = 3;
+CREATE TABLE twice WITH (parallel_workers = 2) AS
+SELECT array_fill(timestamptz '2024-01-01', '{2}') AS times FROM generate_series(1, 60000);
+SET parallel_setup_cost = 0;
+SET max_parallel_workers_per_gather = 2;
+SET parallel_leader_participation = off;
+SELECT brute.plan($$SELECT sum(op_length(opseries(times, '{1,2}'))) FROM twice$$) ~ 'Gather';
+SELECT sum(op_length(opseries(times, '{1,2}'))) FROM twice;
+DROP TABLE twice;
 SET client_min_messages = warning;
 SELECT opseries_agg(ts, i)::float8[] = array_agg(i::float8 ORDER BY ts, i)
 FROM generate_series(1, 20000) AS i, to_timestamp(brute.noise(1, i, 300)) AS ts;
 RESET client_min_messages;
 
+SELECT opseries('{2024-01-02,2024-01-01,2024-01-03}', '{9007199254740992,NULL,-1}'::bigint[]), opseries('{}', '{}'::bigint[]);
 SELECT * FROM op_points('{1@2024-01-01,NULL@2024-01-02}') UNION ALL SELECT * FROM op_points('{5}');
 SELECT '{1}'::opseries || '{2}', '{}'::opseries || '{2@2024-01-01}', '{1@2024-01-01}'::opseries || '{2@2024-01-01}';
 SELECT op_length('{}'), op_length('{NULL,1}'), op_length(NULL) IS NULL;
@@ -54,6 +66,10 @@ FROM unnest(ARRAY['SELECT op_slice(s, 70000, 70010) FROM whole', 'SELECT op_leng
 SELECT brute.error('SELECT ' || call) FROM unnest(ARRAY[
 	$$opseries_agg(NULL::timestamptz, 1)$$, $$opseries_agg(9007199254740993)$$,
 	$$opseries_agg(now(), 9007199254740993)$$, $$op_shape_agg(9007199254740993)$$,
+	$$opseries('{2024-01-01,2024-01-02}', '{9007199254740992,9007199254740993}'::bigint[])$$,
+	$$opseries(ARRAY[now()], ARRAY[9007199254740993])$$, $$opseries(ARRAY[current_date], ARRAY[9007199254740993])$$,
+	$$opseries_agg(localtimestamp, 9007199254740993)$$, $$opseries_agg(current_date, 9007199254740993)$$,
+	$$op_match_tree('{NULL,1}', '{9007199254740992,9007199254740993}'::bigint[], '{"{1,1}"}')$$,
 	$$opseries('{2024-01-01}', '{1,2}')$$, $$opseries('{NULL}', '{1}')$$,
 	$$'{1}'::opseries || '{1@2024-01-01}'$$, $$'{1@2024-01-02}'::opseries || '{1@2024-01-01}'$$,
 	$$op_between('{1}', now(), now())$$]) AS call;

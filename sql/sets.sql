@@ -60,3 +60,9 @@ SELECT brute.error('SELECT ' || call) FROM unnest(ARRAY[
 	$$op_match_tree('{NULL,3}', '{1,2}', '{"{1}"}')$$, $$op_match_tree('{NULL,0}', '{1,2}', '{"{1}"}')$$,
 	$$op_match_tree('{NULL}', '{1,2}', '{"{1}"}')$$, $$op_match_tree('{NULL}', '{1}', '{"{1}"}', 'trend')$$,
 	$$op_counts('{1}', '{{"{1}"}}')$$, $$op_counts('{1}', '{}', 'near')$$]) AS call;
+
+-- Subscripts are the node numbers.
+SELECT * FROM op_match_tree('[0:2]={NULL,0,1}', '[0:2]={1,3,2}', '{"{1,3,2}"}');
+SELECT * FROM op_match_tree('[-5:-3]={-4,NULL,-5}', '{3,1,2}'::bigint[], '{"{1,3,2}","{1,2}"}');
+SELECT brute.error(format($$SELECT op_match_tree(%L, '{1,2}', '{"{1}"}')$$, parents))
+FROM unnest(ARRAY['[0:1]={NULL,2}', '[7:8]={7,NULL}']) AS parents;

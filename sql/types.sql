@@ -11,10 +11,18 @@ SELECT text::opseries FROM unnest(ARRAY[
 	'{1@-infinity,2@4714-11-24 00:00+00 BC,3@294276-12-31 23:59:59.999999+00,4@infinity}']) AS text;
 SELECT text::oppattern FROM unnest(ARRAY['{10,30,20,30}', '5', '[-0 0 -1]', '{inf,1,-inf}']) AS text;
 
+-- As Python, R, JSON writers and spreadsheets write them.
+SELECT text::opseries FROM unnest(ARRAY[
+	'[1.0, None, 3]', '1,NA,3', '{"1","2"}', U&'\22121.5,1e\22122,\20133', U&'1\00A02\202F3.125\00A0400\00A0', '1,2,3,', '(1,)',
+	$$['1', '-2']$$, 'c(1L, NA_real_, -Inf)', 'array([ 1., nan,  3.])', $$[np.float64(0.5), Decimal('1.10'), <NA>]$$,
+	E'1\t#N/A\tN/A', '["1@2024-01-01 00:00+00", "null@2024-01-02"]']) AS text;
+SELECT text::oppattern FROM unnest(ARRAY['["3", "1",]', U&'\22121\00A0\22122']) AS text;
+
 -- Text that is wrong or could be misread.
 SELECT brute.error(format('SELECT %L::opseries', text)) FROM unnest(ARRAY[
-	' ', '{1,5;2,5}', '1,5 2,5', '1 2,3', '{1,000,000}', '{1,2', '1,2}', '{1,2]', '{1,2} 3', '{1,,2}', '{1,2,}',
-	'{{1,2}}', '{"1"}', '{1.2.3}', '{0x10}', '{1-2}', '{-}', '{1e999}', '{1e-999}', '9007199254740993',
+	' ', '{1,5;2,5}', '1,5 2,5', '1 2,3', '{1,000,000}', '{1,2', '1,2}', '{1,2]', '{1,2} 3', '{1,,2}', '{1,2,,}', ',',
+	'{{1,2}}', '{"1}', '{"1,5"}', '{""}', '{"1""2"}', 'array([1,2]', 'np.float64(1', U&'1\00A0234', U&'2\202F500,3', U&'1\22122',
+	 '{1.2.3}', '{0x10}', '{1-2}', '{-}', '{1e999}', '{1e-999}', '9007199254740993',
 	'{1@2024-01-01,2}', '{1,2@2024-01-01}', '{1@2024-01-01 2@2024-01-02}', '{1@}', '{1@soon}',
 	'{1@2024-13-01}', '{1@2024-01-02,2@2024-01-03,3@2024-01-01}']) AS text;
 SELECT bool_and(ranks::oppattern::text = ranks::text)

@@ -9,6 +9,8 @@ CREATE FUNCTION op_quantize(series opseries, step float8) RETURNS opseries
 
 CREATE FUNCTION op_mark_gaps(series opseries, max_gap interval) RETURNS opseries
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT op_planner_support;
+CREATE FUNCTION op_mark_gaps(series opseries, max_gap interval, time_zone text) RETURNS opseries
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT op_planner_support;
 
 CREATE FUNCTION op_next(series opseries, pattern oppattern)
 RETURNS TABLE (next_pattern oppattern, direction text, support bigint, confidence float8)

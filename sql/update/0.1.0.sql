@@ -2,3 +2,33 @@
 
 -- From 0.1.0 to the current version. Users' views depend on the released objects, so none is dropped.
 -- The build replaces each \ir line with that part of the install script.
+
+\ir ../install/13_arguments.sql
+\ir ../install/21_local_times.sql
+
+CREATE FUNCTION op_mark_gaps(series opseries, max_gap interval, time_zone text) RETURNS opseries
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT op_planner_support;
+
+-- Three immutable functions have corrected results, so what was stored from them may be out of date.
+DO $$
+DECLARE
+	used record;
+BEGIN
+	FOR used IN
+		SELECT DISTINCT classid, objid, relkind, pg_describe_object(classid, objid, objsubid) AS name
+		FROM pg_depend
+		LEFT JOIN pg_rewrite AS rule ON classid = rule.tableoid AND objid = rule.oid
+		LEFT JOIN pg_class AS c ON c.oid = CASE WHEN classid = c.tableoid THEN objid ELSE ev_class END
+		WHERE refclassid = 'pg_proc'::regclass AND refobjid = ANY (ARRAY[
+				'op_quantize(opseries, float8)', 'op_turning_points(opseries, float8)',
+				'op_mark_gaps(opseries, interval)']::regprocedure[])
+			AND (relkind IS NULL OR relkind NOT IN ('v', 'I') AND NOT pg_is_other_temp_schema(relnamespace))
+	LOOP
+		IF used.relkind = 'i' THEN
+			EXECUTE format('REINDEX INDEX %s', used.objid::regclass);
+		ELSE
+			RAISE WARNING '% uses a function whose results this update corrects', used.name
+				USING HINT = 'Compute again whatever was stored from it.';
+		END IF;
+	END LOOP;
+END $$;

@@ -99,8 +99,9 @@ SCOPED_FUNCTION(op_counts, RETURNS_VARLENA)
 	                                         sizeof(int64), FLOAT8PASSBYVAL, TYPALIGN_DOUBLE));
 }
 
+/* A node's number is its subscript in `parents`, of which `first` is the lowest. */
 static void
-read_forest(forest *trees, ArrayType *parent_array, ArrayType *value_array)
+read_forest(forest *trees, ArrayType *parent_array, ArrayType *value_array, int first)
 {
 	array_cursor cursor;
 	int count = arrays_begin(&cursor, parent_array), value_count;
@@ -116,28 +117,37 @@ read_forest(forest *trees, ArrayType *parent_array, ArrayType *value_array)
 		parents[i] = FOREST_NONE;
 		if (!arrays_next(&cursor, &parent))
 			continue;
-		if (DatumGetInt32(parent) < 1 || DatumGetInt32(parent) > count)
-			ereport(ERROR,
-			        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			         errmsg("parent %d of node %d is out of range", DatumGetInt32(parent), i + 1),
-			         errhint("Nodes are numbered 1 to %d, and a root's parent is NULL.", count)));
-		parents[i] = DatumGetInt32(parent) - 1;
+		if (DatumGetInt32(parent) < first || DatumGetInt32(parent) >= first + count)
+			ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			                errmsg("parent %d of node %d is out of range", DatumGetInt32(parent),
+			                       first + i),
+			                errhint("Nodes are numbered %d to %d, and a root's parent is NULL.",
+			                        first, first + count - 1)));
+		parents[i] = DatumGetInt32(parent) - first;
 	}
 	sort_rank_values(values, count, ranks);
 	pfree(values);
 	looping = forest_prepare(trees, parents, ranks, count);
 	if (looping != FOREST_NONE)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		                errmsg("node %u is in a cycle of parents", looping + 1),
+		                errmsg("node %d is in a cycle of parents", first + (int) looping),
 		                errhint("Every node must lead up to a root, whose parent is NULL.")));
 }
 
-static void
-put_path(void *rows, uint32 input, uint32 node)
+typedef struct path_rows
 {
-	call_put(rows, Int32GetDatum(input + 1));
-	call_put(rows, Int32GetDatum(node + 1));
-	call_end_row(rows);
+	call_rows rows;
+	int first_node;
+} path_rows;
+
+static void
+put_path(void *arg, uint32 input, uint32 node)
+{
+	path_rows *out = arg;
+
+	call_put(&out->rows, Int32GetDatum(input + 1));
+	call_put(&out->rows, Int32GetDatum(out->first_node + (int) node));
+	call_end_row(&out->rows);
 }
 
 SCOPED_FUNCTION(op_match_tree, RETURNS_VALUE)
@@ -145,11 +155,12 @@ SCOPED_FUNCTION(op_match_tree, RETURNS_VALUE)
 	match_relation relation =
 		call_relation_except(PG_GETARG_DATUM(3), MATCH_TREND, "op_match_tree");
 	pattern_list *list = read_patterns(PG_GETARG_DATUM(2));
-	call_rows rows;
+	ArrayType *parents = PG_GETARG_ARRAYTYPE_P(0);
+	path_rows out = {.first_node = ARR_NDIM(parents) > 0 ? ARR_LBOUND(parents)[0] : 1};
 	forest trees;
 
-	call_rows_begin(&rows, fcinfo);
-	read_forest(&trees, PG_GETARG_ARRAYTYPE_P(0), PG_GETARG_ARRAYTYPE_P(1));
-	forest_match(&trees, list->inputs, list->count, relation, put_path, &rows);
+	call_rows_begin(&out.rows, fcinfo);
+	read_forest(&trees, parents, PG_GETARG_ARRAYTYPE_P(1), out.first_node);
+	forest_match(&trees, list->inputs, list->count, relation, put_path, &out);
 	return (Datum) 0;
 }

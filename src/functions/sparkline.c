@@ -55,15 +55,20 @@ column_with(const chart *drawing, const double *levels, bool top, int other_than
 	return found;
 }
 
-/* If both extremes are in one cell, the lowest moves next door. */
+/* If both extremes are in one cell, the lowest moves next door, but never into a blank. */
 static void
 show_extremes(const chart *drawing, double *levels)
 {
 	int top = column_with(drawing, levels, true, -1);
 	int bottom = column_with(drawing, levels, false, top);
 
-	if (bottom < 0 && drawing->count > 1 && column_with(drawing, levels, false, -1) >= 0)
-		bottom = top + 1 < drawing->count ? top + 1 : top - 1;
+	if (bottom < 0 && column_with(drawing, levels, false, -1) >= 0)
+	{
+		if (top + 1 < drawing->count && levels[top + 1] != BLANK)
+			bottom = top + 1;
+		else if (top > 0 && levels[top - 1] != BLANK)
+			bottom = top - 1;
+	}
 	if (top >= 0)
 		levels[top] = 1;
 	if (bottom >= 0)

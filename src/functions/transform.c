@@ -3,10 +3,12 @@
 
 #include <math.h>
 
+#include "utils/builtins.h"
 #include "utils/timestamp.h"
 
-#include "core/store/decimal.h"
 #include "functions/call.h"
+#include "functions/printed.h"
+#include "types/calendar.h"
 #include "types/points.h"
 
 typedef struct turn_finder
@@ -40,13 +42,13 @@ turns_in_stretch(turn_finder *state, uint32 start)
 
 	keep(state, start);
 	for (at = start + 1; at < state->series.length && !isnan(values[at]); host_tick(at++))
-		if (direction >= 0 && values[high] - values[at] > state->min_change)
+		if (direction >= 0 && printed_exceeds(values[high], values[at], state->min_change))
 		{
 			keep(state, high);
 			direction = -1;
 			low = at;
 		}
-		else if (direction <= 0 && values[at] - values[low] > state->min_change)
+		else if (direction <= 0 && printed_exceeds(values[at], values[low], state->min_change))
 		{
 			keep(state, low);
 			direction = 1;
@@ -82,68 +84,50 @@ SCOPED_FUNCTION(op_turning_points, RETURNS_VARLENA)
 
 SCOPED_FUNCTION(op_quantize, RETURNS_VARLENA)
 {
-	double step = PG_GETARG_FLOAT8(1), whole_step, power = 1;
+	double step = PG_GETARG_FLOAT8(1);
 	store_reader series;
 	double *values;
-	int scale;
 
 	if (!isfinite(step) || step <= 0)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		                errmsg("step must be a finite number above 0, not %g", step),
 		                errhint("Give a step a little larger than the noise.")));
-
-	/* Three steps of 0.1 should be 0.3, as 3 * 1 / 10 is and 3 * 0.1 is not. */
-	scale = decimal_scale(&step, 1, 0, &whole_step);
-	if (scale >= 0)
-		power = decimal_powers[scale];
-	else
-		whole_step = step;
-
 	series_open(&series, PG_GETARG_DATUM(0));
 	values = store_all_values(&series);
-	for (uint32 i = 0; i < series.length; host_tick(i++))
-	{
-		double rounded = rint(values[i] / step) * whole_step / power;
-
-		if (isfinite(rounded))
-			values[i] = rounded;
-	}
+	printed_round(values, series.length, step);
 	return series_make(values, store_all_times(&series), series.length);
 }
 
-/* As intervals compare: a month is 30 days, and a day 24 hours. */
-static uint64
-microseconds_in(const Interval *interval)
+/* Halfway, unless an end is infinite. */
+static TimestampTz
+time_of_gap(TimestampTz earlier, TimestampTz later)
 {
-	__int128 span = ((__int128) interval->month * DAYS_PER_MONTH + interval->day) * USECS_PER_DAY +
-	                interval->time;
-
-	if (span <= 0)
-		ereport(ERROR,
-		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("max_gap must be above 0"),
-		         errhint("Give an interval a little longer than the usual one between points.")));
-	return Min(span, PG_UINT64_MAX);
-}
-
-static uint64
-time_between(TimestampTz earlier, TimestampTz later)
-{
-	return (uint64) later - (uint64) earlier;
+	if (TIMESTAMP_NOT_FINITE(earlier) || TIMESTAMP_NOT_FINITE(later))
+		return earlier;
+	return earlier + (int64) (((uint64) later - (uint64) earlier) / 2);
 }
 
 SCOPED_FUNCTION(op_mark_gaps, RETURNS_VARLENA)
 {
-	uint64 max_gap = microseconds_in(PG_GETARG_INTERVAL_P(1));
+	char *zone = PG_NARGS() > 2 ? text_to_cstring(PG_GETARG_TEXT_PP(2)) : "GMT";
+	uint32 *gaps = NULL; /* the points that a gap goes before */
+	size_t added = 0, capacity = 0;
 	store_reader series;
+	calendar_gap rule;
 	TimestampTz *times;
-	uint32 added = 0, length;
 	double *values;
+	uint32 length;
 
+	calendar_gap_begin(&rule, PG_GETARG_INTERVAL_P(1), calendar_zone(zone));
 	series_open(&series, PG_GETARG_DATUM(0));
 	series_require_times(&series, "op_mark_gaps");
 	times = store_all_times(&series);
-	for (uint32 i = 1; i < series.length; i++)
-		added += time_between(times[i - 1], times[i]) > max_gap;
+	for (uint32 i = 1; i < series.length; host_tick(i++))
+		if (calendar_is_gap(&rule, times[i - 1], times[i]))
+		{
+			HOST_GROW(gaps, added, capacity);
+			gaps[added++] = i;
+		}
 	if (added == 0)
 		return PG_GETARG_DATUM(0);
 	length = series.length + added;
@@ -152,18 +136,15 @@ SCOPED_FUNCTION(op_mark_gaps, RETURNS_VARLENA)
 	values = HOST_NEW(double, length);
 	store_read_values(&series, 0, series.length, values);
 
-	/* From the end, so that each point moves once. A gap's time is halfway. */
-	for (uint32 i = series.length - 1; i > 0 && added > 0; host_tick(i--))
+	/* From the end, so that each point moves once. */
+	for (uint32 i = series.length - 1; added > 0; host_tick(i--))
 	{
-		uint64 apart = time_between(times[i - 1], times[i]);
-		bool finite = !TIMESTAMP_NOT_FINITE(times[i - 1]) && !TIMESTAMP_NOT_FINITE(times[i]);
-
 		values[i + added] = values[i];
 		times[i + added] = times[i];
-		if (apart > max_gap)
+		if (gaps[added - 1] == i)
 		{
 			values[i + --added] = NAN;
-			times[i + added] = times[i - 1] + (finite ? (int64) (apart / 2) : 0);
+			times[i + added] = time_of_gap(times[i - 1], times[i]);
 		}
 	}
 	return series_make(values, times, length);

@@ -21,7 +21,9 @@
 
 #if PG_VERSION_NUM >= 170000
 #define COMPAT_IS_AUTOVACUUM() AmAutoVacuumWorkerProcess()
+#define COMPAT_INTERVAL_IS_INFINITE(interval) INTERVAL_NOT_FINITE(interval)
 #else
+#define COMPAT_INTERVAL_IS_INFINITE(interval) false
 #define COMPAT_IS_AUTOVACUUM() IsAutoVacuumWorkerProcess()
 #endif
 
@@ -35,6 +37,7 @@
 #endif
 
 #include "fmgr.h"
+#include "nodes/nodes.h"
 
 /* From 16 on, an input function's caller may ask for an error to be saved and not raised. */
 #if PG_VERSION_NUM >= 160000

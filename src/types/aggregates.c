@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "utils/builtins.h"
 #include "utils/timestamp.h"
 
 #include "types/pattern.h"
@@ -11,12 +12,13 @@
 
 /* The value is the last argument, and the time comes before it if there is one. */
 static Datum
-add_point(FunctionCallInfo fcinfo, bool is_bigint)
+add_point(FunctionCallInfo fcinfo, bool is_bigint, bool is_date)
 {
 	int last = PG_NARGS() - 1;
 	bool timed = last == 2;
 	point_list *list = PG_ARGISNULL(0) ? NULL : (point_list *) PG_GETARG_POINTER(0);
 	double value = NAN;
+	Datum time = timed ? PG_GETARG_DATUM(1) : 0;
 
 	if (list == NULL)
 	{
@@ -33,31 +35,41 @@ add_point(FunctionCallInfo fcinfo, bool is_bigint)
 		series_refuse_null_time((int64) list->length + 1);
 	if (!PG_ARGISNULL(last))
 		value = is_bigint ? series_value_of_bigint(PG_GETARG_INT64(last)) : PG_GETARG_FLOAT8(last);
-	points_add(list, value, timed ? PG_GETARG_TIMESTAMPTZ(1) : 0);
+	points_add(list, value,
+	           DatumGetTimestamp(is_date ? DirectFunctionCall1(date_timestamp, time) : time));
 	PG_RETURN_POINTER(list);
 }
 
-OPST_FUNCTION(opseries_agg_step);
-Datum
-opseries_agg_step(PG_FUNCTION_ARGS)
-{
-	return add_point(fcinfo, false);
-}
+#define STEP_FUNCTION(name, is_bigint, is_date)                                                    \
+	OPST_FUNCTION(name);                                                                           \
+	Datum name(PG_FUNCTION_ARGS)                                                                   \
+	{                                                                                              \
+		return add_point(fcinfo, is_bigint, is_date);                                              \
+	}
 
-OPST_FUNCTION(opseries_agg_step_bigint);
-Datum
-opseries_agg_step_bigint(PG_FUNCTION_ARGS)
-{
-	return add_point(fcinfo, true);
-}
+STEP_FUNCTION(opseries_agg_step, false, false)
+STEP_FUNCTION(opseries_agg_step_bigint, true, false)
+STEP_FUNCTION(opseries_agg_step_date, false, true)
+STEP_FUNCTION(opseries_agg_step_date_bigint, true, true)
 
-SCOPED_FUNCTION(opseries_agg_final, RETURNS_VARLENA)
+static Datum
+finish_series(FunctionCallInfo fcinfo, bool local)
 {
 	const point_list *list = (point_list *) PG_GETARG_POINTER(0);
 
 	if (list->times == NULL)
 		return points_to_series(list);
-	return series_make_sorted(fcinfo, list->values, list->times, list->length);
+	return series_make_sorted(fcinfo, list->values, list->times, list->length, local);
+}
+
+SCOPED_FUNCTION(opseries_agg_final, RETURNS_VARLENA)
+{
+	return finish_series(fcinfo, false);
+}
+
+SCOPED_FUNCTION(opseries_agg_final_local, RETURNS_VARLENA)
+{
+	return finish_series(fcinfo, true);
 }
 
 SCOPED_FUNCTION(op_shape_agg_final, RETURNS_VARLENA)

@@ -65,8 +65,8 @@ value_of_numeric(Datum element)
 	return value;
 }
 
-static double
-value_of_element(Datum element, Oid type)
+double
+arrays_value_of(Datum element, Oid type)
 {
 	switch (type)
 	{
@@ -101,6 +101,6 @@ arrays_read_values(ArrayType *array, int *length)
 	series_check_length(*length, false);
 	values = HOST_NEW(double, *length);
 	for (int i = 0; i < *length; i++)
-		values[i] = arrays_next(&cursor, &element) ? value_of_element(element, type) : NAN;
+		values[i] = arrays_next(&cursor, &element) ? arrays_value_of(element, type) : NAN;
 	return values;
 }

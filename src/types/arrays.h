@@ -7,6 +7,9 @@
 
 #include "core/base/host.h"
 
+/* A number of a built-in type. Refuses a bigint that float8 would round. */
+extern double arrays_value_of(Datum number, Oid type);
+
 /* The elements of an array of any supported number type, with NaN for NULL. */
 extern double *arrays_read_values(ArrayType *array, int *length);
 

@@ -20,8 +20,9 @@ SCOPED_FUNCTION(opseries_from_array, RETURNS_VARLENA)
 
 SCOPED_FUNCTION(opseries_from_arrays, RETURNS_VARLENA)
 {
+	ArrayType *given = PG_GETARG_ARRAYTYPE_P(0);
 	array_cursor cursor;
-	int time_count = arrays_begin(&cursor, PG_GETARG_ARRAYTYPE_P(0)), length;
+	int time_count = arrays_begin(&cursor, given), length;
 	double *values = arrays_read_values(PG_GETARG_ARRAYTYPE_P(1), &length);
 	TimestampTz *times;
 	Datum element;
@@ -35,7 +36,7 @@ SCOPED_FUNCTION(opseries_from_arrays, RETURNS_VARLENA)
 			series_refuse_null_time(i + 1);
 		times[i] = DatumGetTimestampTz(element);
 	}
-	return series_make_sorted(fcinfo, values, times, length);
+	return series_make_sorted(fcinfo, values, times, length, ARR_ELEMTYPE(given) == TIMESTAMPOID);
 }
 
 SCOPED_FUNCTION(oppattern_from_array, RETURNS_VARLENA)

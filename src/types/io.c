@@ -41,7 +41,9 @@ SCOPED_FUNCTION(opseries_in, RETURNS_VARLENA)
 {
 	point_list list;
 
-	points_parse(&list, PG_GETARG_CSTRING(0), "opseries");
+	if (!points_parse(&list, PG_GETARG_CSTRING(0), "opseries", fcinfo->context) ||
+	    !series_times_rise(list.times, list.length, fcinfo->context))
+		PG_RETURN_NULL();
 	return points_to_series(&list);
 }
 
@@ -77,7 +79,9 @@ SCOPED_FUNCTION(oppattern_in, RETURNS_VARLENA)
 {
 	point_list list;
 
-	points_parse(&list, PG_GETARG_CSTRING(0), "oppattern");
+	if (!points_parse(&list, PG_GETARG_CSTRING(0), "oppattern", fcinfo->context) ||
+	    !pattern_values_fit(list.values, list.length, fcinfo->context))
+		PG_RETURN_NULL();
 	return pattern_of_values(list.values, list.length);
 }
 

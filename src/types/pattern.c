@@ -97,20 +97,27 @@ pattern_or_null(FunctionCallInfo fcinfo, const double *values, int64 length)
 	return pattern_of_points(values, length);
 }
 
+bool
+pattern_values_fit(const double *values, int64 length, Node *soft)
+{
+	int64 gap = first_gap(values, length);
+
+	if (length == 0)
+		ereturn(soft, false,
+		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("pattern is empty"),
+		         errhint("Give at least one number, as in '{1,3,2}'.")));
+	if (gap < length)
+		ereturn(soft, false,
+		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		         errmsg("pattern has a gap at position %d", (int) gap + 1),
+		         errhint("Remove the NULL or NaN; no match can cover a gap.")));
+	return series_length_fits(length, false, soft);
+}
+
 Datum
 pattern_of_values(const double *values, int64 length)
 {
-	int64 gap;
-
-	series_check_length(length, false);
-	if (length == 0)
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("pattern is empty"),
-		                errhint("Give at least one number, as in '{1,3,2}'.")));
-	gap = first_gap(values, length);
-	if (gap < length)
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		                errmsg("pattern has a gap at position %d", (int) gap + 1),
-		                errhint("Remove the NULL or NaN; no match can cover a gap.")));
+	pattern_values_fit(values, length, NULL);
 	return pattern_of_points(values, length);
 }
 

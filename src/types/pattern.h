@@ -37,4 +37,7 @@ extern Datum pattern_of_numbers(const uint32 *numbers, uint32 length);
 /* The shape of some values. Refuses none at all, and a gap. */
 extern Datum pattern_of_values(const double *values, int64 length);
 
+/* The check behind that. With a `soft` context it returns false. */
+extern bool pattern_values_fit(const double *values, int64 length, Node *soft);
+
 #endif

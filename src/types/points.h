@@ -32,7 +32,7 @@ points_to_series(const point_list *list)
 	return series_make(list->values, list->times, list->length);
 }
 
-/* Reads the text form of either type; `type` is its name, for errors. */
-extern void points_parse(point_list *list, const char *text, const char *type);
+/* Reads the text form of the type so named. With a `soft` context, bad text gives false. */
+extern bool points_parse(point_list *list, const char *text, const char *type, Node *soft);
 
 #endif

@@ -59,34 +59,43 @@ series_open_whole(store_reader *reader, Datum series)
 		reader->owned = value;
 }
 
-void
-series_check_length(int64 length, bool timed)
+bool
+series_length_fits(int64 length, bool timed, Node *soft)
 {
 	int limit = timed ? STORE_MAX_TIMED : STORE_MAX_UNTIMED;
 
 	if (length > limit)
-		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		                errmsg("%s series cannot hold more than %d points",
-		                       timed ? "a timed" : "an untimed", limit),
-		                errdetail("The text form of a longer one might not fit in a dump."),
-		                errhint("Split it into several rows, such as one a day.")));
+		ereturn(soft, false,
+		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		         errmsg("%s series cannot hold more than %d points",
+		                timed ? "a timed" : "an untimed", limit),
+		         errdetail("The text form of a longer one might not fit in a dump."),
+		         errhint("Split it into several rows, such as one a day.")));
+	return true;
 }
 
-static void
-check_times(const TimestampTz *times, int64 length)
+void
+series_check_length(int64 length, bool timed)
 {
-	for (int64 i = 1; i < length; i++)
+	series_length_fits(length, timed, NULL);
+}
+
+bool
+series_times_rise(const TimestampTz *times, int64 length, Node *soft)
+{
+	for (int64 i = 1; times != NULL && i < length; i++)
 		if (times[i] < times[i - 1])
 		{
 			char *earlier = pstrdup(timestamptz_to_str(times[i - 1]));
 
-			ereport(
-				ERROR,
+			ereturn(
+				soft, false,
 				(errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			     errmsg("time decreases at position %d of the series", (int) i + 1),
 			     errdetail("%s comes after %s.", timestamptz_to_str(times[i]), earlier),
 			     errhint("Put the points in order of time; opseries_agg(ts, value) sorts them.")));
 		}
+	return true;
 }
 
 Datum
@@ -96,8 +105,7 @@ series_make(const double *values, const TimestampTz *times, int64 length)
 	void *series;
 
 	series_check_length(length, times != NULL);
-	if (times != NULL)
-		check_times(times, length);
+	series_times_rise(times, length, NULL);
 	series = store_write(values, times, (uint32) length, VARHDRSZ, &size);
 	SET_VARSIZE(series, size);
 	return PointerGetDatum(series);
@@ -113,16 +121,23 @@ series_require_times(const store_reader *reader, const char *function)
 		         errhint("Build it with opseries_agg(ts, value) or opseries(times, vals).")));
 }
 
-double
-series_value_of_bigint(int64 number)
+bool
+series_bigint_fits(int64 number, Node *soft)
 {
 	double value = (double) number;
 
 	if (value >= 0x1p63 || (int64) value != number)
-		ereport(ERROR,
+		ereturn(soft, false,
 		        (errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 		         errmsg("integer %lld cannot be held exactly as float8", (long long) number),
 		         errdetail("Rounding could make different values equal."),
 		         errhint("Subtract a constant first, or cast to float8 to accept rounding.")));
-	return value;
+	return true;
+}
+
+double
+series_value_of_bigint(int64 number)
+{
+	series_bigint_fits(number, NULL);
+	return (double) number;
 }

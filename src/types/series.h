@@ -17,9 +17,10 @@ extern void series_open_whole(store_reader *reader, Datum series);
 /* NaN is a gap and `times` may be NULL. Refuses too many points, and times that decrease. */
 extern Datum series_make(const double *values, const TimestampTz *times, int64 length);
 
-/* Sorts by time first, stably. Equal times raise one notice in the query that made the call. */
+/* Sorts by time first, stably. `local` times are timestamps, to be read in the TimeZone setting. */
 extern Datum series_make_sorted(FunctionCallInfo fcinfo, const double *values,
-                                const TimestampTz *times, uint32 length);
+                                const TimestampTz *times, uint32 length, bool local);
+extern void series_notice_equal_times(FunctionCallInfo fcinfo, TimestampTz time);
 extern void series_refuse_null_time(int64 point) __attribute__((noreturn));
 
 /* Refuses a length past the limit, for callers that can tell before they allocate. */
@@ -30,5 +31,11 @@ extern void series_require_times(const store_reader *reader, const char *functio
 
 /* Refuses a bigint that float8 would round. */
 extern double series_value_of_bigint(int64 number);
+
+/* The checks behind those refusals, for input functions. With a `soft` context they return false.
+ */
+extern bool series_length_fits(int64 length, bool timed, Node *soft);
+extern bool series_times_rise(const TimestampTz *times, int64 length, Node *soft);
+extern bool series_bigint_fits(int64 number, Node *soft);
 
 #endif

@@ -1,45 +1,9 @@
 /* Makes a series from points that come in any order of time. */
 #include "postgres.h"
 
-#include "access/xact.h"
-#include "nodes/execnodes.h"
-#include "utils/timestamp.h"
-
 #include "core/base/sort.h"
+#include "types/calendar.h"
 #include "types/series.h"
-
-/* The last query that was told about equal times. */
-static MemoryContext noticed_query;
-static TimestampTz noticed_statement;
-
-static void
-forget_query(void *query)
-{
-	if (noticed_query == query)
-		noticed_query = NULL;
-}
-
-/* All the calls of one query share its context; the statement tells its later runs apart. */
-static void
-notice_equal_times(FunctionCallInfo fcinfo, TimestampTz time)
-{
-	MemoryContext query = fcinfo->flinfo->fn_mcxt;
-
-	if (query == noticed_query && noticed_statement == GetCurrentStatementStartTimestamp())
-		return;
-	if (query != noticed_query)
-	{
-		MemoryContextCallback *callback = MemoryContextAlloc(query, sizeof(*callback));
-
-		*callback = (MemoryContextCallback){.func = forget_query, .arg = query};
-		MemoryContextRegisterResetCallback(query, callback);
-	}
-	noticed_query = query;
-	noticed_statement = GetCurrentStatementStartTimestamp();
-	ereport(NOTICE, (errmsg("series has more than one point at %s", timestamptz_to_str(time)),
-	                 errdetail("Points with equal times stay in the order in which they came."),
-	                 errhint("Add ORDER BY to the aggregate to choose that order.")));
-}
 
 /* The points' numbers by time, and by number among equal times. */
 static uint32 *
@@ -65,11 +29,22 @@ stable_order(const TimestampTz *times, uint32 length)
 	return order;
 }
 
+static TimestampTz *
+as_instants(const Timestamp *local, uint32 length)
+{
+	TimestampTz *times = HOST_NEW(TimestampTz, length);
+	calendar_clock clock = {0};
+
+	for (uint32 i = 0; i < length; host_tick(i++))
+		times[i] = calendar_instant(&clock, local[i]);
+	return times;
+}
+
 Datum
 series_make_sorted(FunctionCallInfo fcinfo, const double *values, const TimestampTz *times,
-                   uint32 length)
+                   uint32 length, bool local)
 {
-	uint32 sorted = 1;
+	uint32 sorted = 1, equal = 1;
 
 	while (sorted < length && times[sorted - 1] <= times[sorted])
 		sorted++;
@@ -88,12 +63,12 @@ series_make_sorted(FunctionCallInfo fcinfo, const double *values, const Timestam
 		values = new_values;
 		times = new_times;
 	}
-	for (uint32 i = 1; i < length; i++)
-		if (times[i - 1] == times[i])
-		{
-			notice_equal_times(fcinfo, times[i]);
-			break;
-		}
+	while (equal < length && times[equal - 1] != times[equal])
+		equal++;
+	if (local)
+		times = as_instants(times, length);
+	if (equal < length)
+		series_notice_equal_times(fcinfo, times[equal]);
 	return series_make(values, times, length);
 }
 

@@ -20,6 +20,11 @@ DELETE FROM t WHERE id % 11 = 0;
 VACUUM t;
 INSERT INTO t SELECT id, brute.sample(id, 150) FROM generate_series(301, 320) AS id;
 
+-- The release rounds these halves wrongly, so the update must rebuild the index.
+CREATE TABLE prices AS SELECT '{0.15,0.2}'::opseries AS s;
+CREATE INDEX ON prices USING opst (op_quantize(s, 0.1));
+CREATE MATERIALIZED VIEW rounded AS SELECT op_quantize(s, 0.1) FROM prices;
+
 CREATE TABLE readings (sensor text, ts timestamptz, value float8);
 CREATE INDEX ON readings (sensor, ts);
 CREATE PROCEDURE add_readings(first int, last int) LANGUAGE sql AS $$

@@ -70,7 +70,10 @@ agrees('postgres', 'on the old catalog');
 write_to('postgres');
 agrees('postgres', 'after writes on the old catalog');
 
-$node->safe_psql('postgres', 'ALTER EXTENSION opst UPDATE');
+my (undef, undef, $warnings) = $node->psql('postgres', 'ALTER EXTENSION opst UPDATE', on_error_die => 1);
+is_deeply([ $warnings =~ /WARNING: .* (\w+) uses a function/g ], ['rounded'], 'the update names what may be out of date');
+is($node->safe_psql('postgres', "SET enable_seqscan = off; SELECT count(*) FROM prices WHERE op_quantize(s, 0.1) @> '{1,1}'"),
+	1, 'and rebuilds an index on a corrected function');
 isnt($node->safe_psql('postgres', $version), '0.1.0', 'the update changes the version');
 agrees('postgres', 'after the update');
 write_to('postgres');

@@ -1,0 +1,117 @@
+/* Adds intervals in a zone, and turns local times into instants without reordering them. */
+#include "postgres.h"
+
+#include "utils/builtins.h"
+#include "utils/datetime.h"
+#include "utils/timestamp.h"
+
+#include "types/calendar.h"
+
+#define EPOCH_SECONDS ((int64) (POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * SECS_PER_DAY)
+
+/* No zone's offsets are further apart than this. */
+#define CLOCK_SLACK (2 * USECS_PER_DAY)
+
+pg_tz *
+calendar_zone(const char *name)
+{
+	pg_tz *zone = pg_tzset(name);
+
+	if (zone == NULL || !pg_tz_acceptable(zone))
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("time zone \"%.*s\" is not recognized", TZ_STRLEN_MAX, name),
+		                errhint("Give a name from pg_timezone_names, such as 'Europe/Paris'.")));
+	return zone;
+}
+
+TimestampTz
+calendar_instant(calendar_clock *clock, Timestamp local)
+{
+	pg_time_t day_before = local / USECS_PER_SEC + EPOCH_SECONDS - SECS_PER_DAY, change;
+	long before, after;
+	int is_summer;
+	TimestampTz cast, jump = END_TIMESTAMP;
+
+	if (local >= clock->from && local < clock->until)
+		return local + clock->offset;
+	cast =
+		DatumGetTimestampTz(DirectFunctionCall1(timestamp_timestamptz, TimestampGetDatum(local)));
+	if (TIMESTAMP_NOT_FINITE(local))
+		return cast;
+	if (pg_next_dst_boundary(&day_before, &before, &is_summer, &change, &after, &is_summer,
+	                         session_timezone) == 1 &&
+	    change - EPOCH_SECONDS < END_TIMESTAMP / USECS_PER_SEC)
+	{
+		jump = (change - EPOCH_SECONDS) * USECS_PER_SEC;
+		if (local >= jump + before * USECS_PER_SEC && local < jump + after * USECS_PER_SEC)
+			return jump;
+	}
+	*clock = (calendar_clock){local, jump - USECS_PER_DAY, cast - local};
+	return cast;
+}
+
+static uint64
+clamp_span(__int128 microseconds)
+{
+	return (uint64) Max(0, Min(microseconds, (__int128) PG_UINT64_MAX));
+}
+
+void
+calendar_gap_begin(calendar_gap *rule, const Interval *max_gap, pg_tz *zone)
+{
+	__int128 months = max_gap->month, spread = (months < 0 ? -months : months) * 2 * USECS_PER_DAY;
+	__int128 span = (months * DAYS_PER_MONTH + max_gap->day) * USECS_PER_DAY + max_gap->time;
+	long fixed_offset;
+
+	if (span <= 0)
+		ereport(ERROR,
+		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("max_gap must be above 0"),
+		         errhint("Give an interval a little longer than the usual one between points.")));
+	if (months != 0 || (max_gap->day != 0 && !pg_get_timezone_offset(zone, &fixed_offset)))
+		spread += CLOCK_SLACK;
+	*rule = (calendar_gap){*max_gap, zone, clamp_span(span - spread), clamp_span(span + spread)};
+}
+
+/* Moves a time by months or days on the zone's calendar. False if that leaves the range of times.
+ */
+static bool
+shift_date(TimestampTz *time, pg_tz *zone, int32 months, int32 days)
+{
+	struct pg_tm fields;
+	fsec_t fraction;
+	int64 month, day;
+	int offset;
+
+	if (months == 0 && days == 0)
+		return true;
+	if (timestamp2tm(*time, &offset, &fields, &fraction, NULL, zone) != 0)
+		return false;
+	month =
+		((int64) fields.tm_year - JULIAN_MINYEAR) * MONTHS_PER_YEAR + fields.tm_mon - 1 + months;
+	if (month < 0 || month / MONTHS_PER_YEAR + JULIAN_MINYEAR >= JULIAN_MAXYEAR)
+		return false;
+	fields.tm_year = (int) (month / MONTHS_PER_YEAR) + JULIAN_MINYEAR;
+	fields.tm_mon = (int) (month % MONTHS_PER_YEAR) + 1;
+	fields.tm_mday = Min(fields.tm_mday, day_tab[isleap(fields.tm_year)][fields.tm_mon - 1]);
+	day = (int64) date2j(fields.tm_year, fields.tm_mon, fields.tm_mday) + days;
+	if (day < 0 || day >= TIMESTAMP_END_JULIAN)
+		return false;
+	j2date((int) day, &fields.tm_year, &fields.tm_mon, &fields.tm_mday);
+	offset = DetermineTimeZoneOffset(&fields, zone);
+	return tm2timestamp(&fields, fraction, &offset, time) == 0;
+}
+
+/* As timestamptz + interval, which takes no zone in version 15 and fails where this overflows. */
+bool
+calendar_gap_exactly(const calendar_gap *rule, TimestampTz earlier, TimestampTz later)
+{
+	const Interval *span = &rule->max_gap;
+
+	if (TIMESTAMP_NOT_FINITE(earlier) || TIMESTAMP_NOT_FINITE(later))
+		return earlier != later && !COMPAT_INTERVAL_IS_INFINITE(span);
+	if (!shift_date(&earlier, rule->zone, span->month, 0))
+		return span->month < 0;
+	if (!shift_date(&earlier, rule->zone, 0, span->day))
+		return span->day < 0;
+	return later > (__int128) earlier + span->time;
+}

@@ -1,0 +1,51 @@
+/* Times by the calendar and by a zone's clocks. */
+#ifndef OPST_CALENDAR_H
+#define OPST_CALENDAR_H
+
+#include "server/compat.h"
+#include "datatype/timestamp.h"
+#include "pgtime.h"
+
+/* Refuses a name that is not a zone's. */
+extern pg_tz *calendar_zone(const char *name);
+
+/* The last offset that calendar_instant used, and the local times that it holds for. Zero it first.
+ */
+typedef struct calendar_clock
+{
+	Timestamp from, until;
+	int64 offset;
+} calendar_clock;
+
+/*
+ * A local time in the TimeZone setting, as the cast to timestamptz gives it. The exception is a
+ * time that the clocks skipped, which the cast moves past later ones: here it is the instant of the
+ * jump.
+ */
+extern TimestampTz calendar_instant(calendar_clock *clock, Timestamp local);
+
+/* The rule that two times are too far apart when later > earlier + max_gap in some zone. */
+typedef struct calendar_gap
+{
+	Interval max_gap;
+	pg_tz *zone;
+	uint64 least, most; /* microseconds that the sum is sure to lie between */
+} calendar_gap;
+
+/* Refuses an interval that is not above 0. */
+extern void calendar_gap_begin(calendar_gap *rule, const Interval *max_gap, pg_tz *zone);
+
+extern bool calendar_gap_exactly(const calendar_gap *rule, TimestampTz earlier, TimestampTz later);
+
+static inline bool
+calendar_is_gap(const calendar_gap *rule, TimestampTz earlier, TimestampTz later)
+{
+	uint64 apart = (uint64) later - (uint64) earlier;
+
+	if (TIMESTAMP_NOT_FINITE(earlier) || TIMESTAMP_NOT_FINITE(later) ||
+	    (apart > rule->least && apart <= rule->most) || rule->least == 0)
+		return calendar_gap_exactly(rule, earlier, later);
+	return apart > rule->most;
+}
+
+#endif
