@@ -80,16 +80,29 @@ call_check_rows(uint64 count, const char *hint)
 static const char *const names[] = {
 	[MATCH_ORDER] = "order", [MATCH_CARTESIAN] = "cartesian", [MATCH_TREND] = "trend"};
 
+int
+call_find_relation(Datum name)
+{
+	text *given = DatumGetTextPP(name);
+	size_t length = VARSIZE_ANY_EXHDR(given);
+
+	for (int relation = 0; relation < (int) lengthof(names); relation++)
+		if (length == strlen(names[relation]) &&
+		    pg_strncasecmp(VARDATA_ANY(given), names[relation], length) == 0)
+			return relation;
+	return -1;
+}
+
 match_relation
 call_relation(Datum name)
 {
-	text *given = DatumGetTextPP(name);
-	int length = (int) VARSIZE_ANY_EXHDR(given);
+	int relation = call_find_relation(name), length;
+	text *given;
 
-	for (int relation = 0; relation < (int) lengthof(names); relation++)
-		if (length == (int) strlen(names[relation]) &&
-		    pg_strncasecmp(VARDATA_ANY(given), names[relation], length) == 0)
-			return (match_relation) relation;
+	if (relation >= 0)
+		return (match_relation) relation;
+	given = DatumGetTextPP(name);
+	length = (int) VARSIZE_ANY_EXHDR(given);
 	ereport(ERROR,
 	        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 	         errmsg("unknown relation \"%.*s\"",

@@ -59,7 +59,8 @@ call_bound(FunctionCallInfo fcinfo, int argument, uint32 unbounded)
 	return PG_ARGISNULL(argument) ? unbounded : (uint32) Max(PG_GETARG_INT32(argument), 0);
 }
 
-/* The relation that a text argument names. */
+/* The relation that a text argument names, or -1. The second refuses an unknown one. */
+extern int call_find_relation(Datum name);
 extern match_relation call_relation(Datum name);
 
 /* The same for a function that does not support one of the three. */
@@ -72,7 +73,8 @@ extern int64 call_at_least(int64 number, int32 least, const char *name, const ch
 /* The arguments of a function or operator expression; NIL for anything else. */
 extern List *call_arguments(Node *call);
 
-/* Ranks a series for building trees, once the call is known to have `tree_bytes` a point to spare.
+/*
+ * Ranks a series for building trees, once the call is known to have `tree_bytes` a point to spare.
  */
 extern void call_text(rank_text *text, store_reader *series, size_t tree_bytes);
 

@@ -27,7 +27,8 @@ chart_column_of(chart *drawing, uint32 position)
 	double place = drawing->by_time ? (double) store_time_at(&drawing->series, position) : position;
 	double column = (place - drawing->origin) * drawing->columns_a_unit;
 
-	/* With room to spare the first and last points take the edges; without, all columns are even.
+	/*
+	 * With room to spare the first and last points take the edges; without, all columns are even.
 	 */
 	if (drawing->series.length <= (uint32) drawing->count)
 		column += 0.5;

@@ -27,7 +27,8 @@ typedef struct chart
 /* Refuses a width or height that is not from 1 to 10,000. */
 extern int chart_check_size(int32 size, const char *name);
 
-/* The series must be open. Columns are spaced by time only if asked, and if it has a finite span.
+/*
+ * The series must be open. Columns are spaced by time only if asked, and if it has a finite span.
  */
 extern void chart_fill(chart *drawing, int columns, bool by_time);
 

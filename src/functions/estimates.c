@@ -7,112 +7,32 @@
 #include <math.h>
 
 #include "access/detoast.h"
-#include "access/relation.h"
 #include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
 #include "nodes/supportnodes.h"
 #include "optimizer/optimizer.h"
-#include "parser/parsetree.h"
-#include "storage/bufmgr.h"
 #include "utils/lsyscache.h"
-#include "utils/rel.h"
-#include "utils/selfuncs.h"
 
 #include "functions/call.h"
 #include "functions/estimates.h"
+#include "functions/series_size.h"
+#include "types/arrays.h"
 #include "types/pattern.h"
-#include "types/series.h"
 
-#define UNKNOWN_POINTS 1000
-#define BYTES_A_POINT 2
-
-/* Longer patterns are not worth preparing just to plan. */
+/* Longer patterns are not worth preparing just to plan, and nor are more of a set. */
 #define PLANNED_PATTERN_BYTES 4096
+#define PLANNED_PATTERNS 32
 
-/* Cost is in cpu_operator_costs a point. Rows are a point, or a point and min_support if mined. */
-static const struct function_model
+/* A call, as a model of its rows sees it. */
+typedef struct planned_call
 {
-	const char *prefix;
-	double cost;
-	double rows;
-	bool mined;
-} models[] = {
-	{"op_contains", ESTIMATE_SCAN_OPERATORS, 0, false},
-	{"op_counts", 0.3, 0, false},
-	{"op_count", ESTIMATE_SCAN_OPERATORS, 0, false},
-	{"op_match_any", 0.3, 0.01, false},
-	{"op_match", ESTIMATE_SCAN_OPERATORS, 0, false},
-	{"op_points", 1, 1, false},
-	{"op_maximal", 4, 0.3, true},
-	{"op_closed", 4, 0.7, true},
-	{"op_frequent", 4, 1, true},
-	{"op_squares", 4, 0.3, false},
-	{"op_square_lengths", 4, 0, false},
-	{"op_suffixes", 4, 1, false},
-	{"", 1, 0, false},
-};
-
-typedef struct series_size
-{
+	PlannerInfo *root;
+	List *arguments;
 	double points;
-	double toast_pages;
-} series_size;
+} planned_call;
 
-static series_size
-size_in_table(PlannerInfo *root, Var *column)
-{
-	series_size size = {UNKNOWN_POINTS, 0};
-	RangeTblEntry *entry = planner_rt_fetch(column->varno, root);
-	RelOptInfo *planned = root->simple_rel_array[column->varno];
-	double inline_bytes;
-	Relation table;
-
-	if (entry->rtekind != RTE_RELATION || planned == NULL || column->varattno <= 0)
-		return size;
-	table = relation_open(entry->relid, NoLock);
-	if (OidIsValid(table->rd_rel->reltoastrelid))
-	{
-		Relation toast = relation_open(table->rd_rel->reltoastrelid, AccessShareLock);
-
-		size.toast_pages = RelationGetNumberOfBlocks(toast) / Max(planned->tuples, 1);
-		relation_close(toast, AccessShareLock);
-	}
-	relation_close(table, NoLock);
-	inline_bytes = get_attavgwidth(entry->relid, column->varattno);
-	if (inline_bytes > 0 || size.toast_pages > 0)
-		size.points = (inline_bytes + size.toast_pages * BLCKSZ) / BYTES_A_POINT;
-	return size;
-}
-
-static series_size
-size_of_series(PlannerInfo *root, Node *expression)
-{
-	series_size size = {UNKNOWN_POINTS, 0};
-
-	if (expression == NULL)
-		return size;
-	if (IsA(expression, Const) && !((Const *) expression)->constisnull &&
-	    !type_is_array(exprType(expression)))
-	{
-		store_reader series;
-
-		series_open(&series, ((Const *) expression)->constvalue);
-		size.points = series.length;
-		store_close(&series);
-	}
-	else if (IsA(expression, Var) && root != NULL && root->simple_rel_array != NULL)
-	{
-		Var *column = (Var *) expression;
-
-		if (column->varlevelsup == 0 && column->varno > 0 &&
-		    column->varno < root->simple_rel_array_size)
-			size = size_in_table(root, column);
-	}
-	return size;
-}
-
-static Const *
-known_value(PlannerInfo *root, Node *expression)
+Const *
+estimate_value(PlannerInfo *root, Node *expression)
 {
 	if (root != NULL)
 		expression = estimate_expression_value(root, expression);
@@ -120,19 +40,45 @@ known_value(PlannerInfo *root, Node *expression)
 	                                                                      : NULL;
 }
 
+static Const *
+known_argument(const planned_call *call, int number)
+{
+	return number < list_length(call->arguments)
+	           ? estimate_value(call->root, list_nth(call->arguments, number))
+	           : NULL;
+}
+
+static double
+number_argument(const planned_call *call, int number, double otherwise)
+{
+	const Const *value = known_argument(call, number);
+
+	if (value == NULL)
+		return otherwise;
+	return value->consttype == INT8OID ? (double) DatumGetInt64(value->constvalue)
+	                                   : DatumGetInt32(value->constvalue);
+}
+
+static bool
+prepare_if_short(Datum value, match_relation relation, match_pattern *pattern)
+{
+	if (toast_raw_datum_size(value) > PLANNED_PATTERN_BYTES)
+		return false;
+	pattern_prepare(pattern, value, relation);
+	return true;
+}
+
 bool
 estimate_pattern(PlannerInfo *root, Node *expression, match_relation relation,
                  match_pattern *pattern)
 {
-	Const *value = known_value(root, expression);
+	Const *value = estimate_value(root, expression);
 
-	if (value == NULL || toast_raw_datum_size(value->constvalue) > PLANNED_PATTERN_BYTES)
-		return false;
-	pattern_prepare(pattern, value->constvalue, relation);
-	return true;
+	return value != NULL && prepare_if_short(value->constvalue, relation, pattern);
 }
 
-/* Real series have trends and plateaus: a new extreme or a repeat is likelier than a point between.
+/*
+ * Real series have trends and plateaus: a new extreme or a repeat is likelier than a point between.
  */
 double
 estimate_match_chance(const match_pattern *pattern, uint32 points)
@@ -152,21 +98,25 @@ estimate_match_chance(const match_pattern *pattern, uint32 points)
 }
 
 static double
-expected_matches(PlannerInfo *root, List *arguments, match_relation relation)
+matches_of(Datum value, match_relation relation, double points, bool overlapping)
 {
-	double points = size_of_series(root, linitial(arguments)).points;
 	match_pattern pattern;
+	double chance;
 
-	if (!estimate_pattern(root, lsecond(arguments), relation, &pattern))
+	if (value == (Datum) 0 || !prepare_if_short(value, relation, &pattern))
 		return points * ESTIMATE_UNKNOWN_CHANCE;
-	return Max(points - pattern.length + 1, 0) * estimate_match_chance(&pattern, pattern.length);
+	chance = estimate_match_chance(&pattern, pattern.length);
+	return Max(points - pattern.length + 1, 0) *
+	       (overlapping ? chance : Min(chance, 1.0 / pattern.length));
 }
 
 static Datum
 selectivity(FunctionCallInfo fcinfo, match_relation relation)
 {
-	double matches = expected_matches((PlannerInfo *) PG_GETARG_POINTER(0),
-	                                  (List *) PG_GETARG_POINTER(2), relation);
+	planned_call call = {(PlannerInfo *) PG_GETARG_POINTER(0), (List *) PG_GETARG_POINTER(2), 0};
+	const Const *pattern = known_argument(&call, 1);
+	double matches = matches_of(pattern != NULL ? pattern->constvalue : 0, relation,
+	                            series_size_of(call.root, linitial(call.arguments)).points, true);
 
 	PG_RETURN_FLOAT8(Max(-expm1(-matches), 1e-9));
 }
@@ -185,6 +135,109 @@ op_contains_cartesian_selectivity(PG_FUNCTION_ARGS)
 	return selectivity(fcinfo, MATCH_CARTESIAN);
 }
 
+/* A wrong name is refused when the call is made, and not when it is planned. */
+static match_relation
+relation_argument(const planned_call *call, int number)
+{
+	const Const *name = known_argument(call, number);
+	int relation = name != NULL ? call_find_relation(name->constvalue) : -1;
+
+	return relation < 0 ? MATCH_ORDER : (match_relation) relation;
+}
+
+static double
+rows_of_match(const planned_call *call)
+{
+	const Const *pattern = known_argument(call, 1), *overlapping = known_argument(call, 3);
+
+	return matches_of(pattern != NULL ? pattern->constvalue : 0, relation_argument(call, 2),
+	                  call->points, overlapping == NULL || DatumGetBool(overlapping->constvalue));
+}
+
+static double
+rows_of_match_any(const planned_call *call)
+{
+	const Const *patterns = known_argument(call, 1);
+	array_cursor cursor;
+	double rows = 0;
+	Datum element;
+	int count;
+
+	if (patterns == NULL)
+		return call->points / 100;
+	count = arrays_begin(&cursor, DatumGetArrayTypeP(patterns->constvalue));
+	for (int i = 0, step = 1 + count / PLANNED_PATTERNS; i < count; i++)
+		if (arrays_next(&cursor, &element) && i % step == 0)
+			rows += step * matches_of(element, relation_argument(call, 2), call->points, true);
+	return rows;
+}
+
+static double
+rows_of_points(const planned_call *call)
+{
+	return call->points;
+}
+
+/* There are more with ties, but few of those occur. */
+static double
+shapes_of_length(double length)
+{
+	return tgamma(Min(Max(length, 1), 20) + 1) * 2;
+}
+
+static double
+rows_of_distribution(const planned_call *call)
+{
+	return Min(call->points, shapes_of_length(number_argument(call, 1, 5)));
+}
+
+static double
+rows_of_mining(const planned_call *call)
+{
+	return Min(call->points / 2 / Max(number_argument(call, 1, 10), 2),
+	           shapes_of_length(number_argument(call, 3, 20)));
+}
+
+static double
+rows_of_squares(const planned_call *call)
+{
+	return call->points * 2 / shapes_of_length(Min(number_argument(call, 1, 2), 6));
+}
+
+static double
+rows_of_suffixes(const planned_call *call)
+{
+	const Const *positions = known_argument(call, 1);
+
+	return positions != NULL ? (double) toast_raw_datum_size(positions->constvalue) / sizeof(int32)
+	                         : call->points;
+}
+
+/*
+ * The first whose prefix fits a function's name applies. Without `rows`, the catalog's number does.
+ */
+static const struct function_model
+{
+	const char *prefix;
+	double cost; /* in cpu_operator_costs a point */
+	double (*rows)(const planned_call *call);
+} models[] = {
+	{"op_contains", ESTIMATE_SCAN_OPERATORS, NULL},
+	{"op_counts", 0.3, NULL},
+	{"op_count", ESTIMATE_SCAN_OPERATORS, NULL},
+	{"op_match_any", 0.3, rows_of_match_any},
+	{"op_match", ESTIMATE_SCAN_OPERATORS, rows_of_match},
+	{"op_points", 1, rows_of_points},
+	{"op_distribution", 1, rows_of_distribution},
+	{"op_maximal", 4, rows_of_mining},
+	{"op_closed", 4, rows_of_mining},
+	{"op_frequent", 4, rows_of_mining},
+	{"op_squares", 4, rows_of_squares},
+	{"op_square_lengths", 4, NULL},
+	{"op_suffixes", 4, rows_of_suffixes},
+	{"", 1, NULL},
+};
+
 static const struct function_model *
 model_of(Oid function)
 {
@@ -200,22 +253,12 @@ static bool
 estimate_rows(SupportRequestRows *request)
 {
 	const struct function_model *model = model_of(request->funcid);
-	List *arguments = call_arguments(request->node);
-	Const *second;
+	planned_call call = {request->root, call_arguments(request->node), 0};
 
-	if (arguments == NIL)
+	if (call.arguments == NIL || model->rows == NULL)
 		return false;
-	second = list_length(arguments) > 1 ? known_value(request->root, lsecond(arguments)) : NULL;
-	request->rows = size_of_series(request->root, linitial(arguments)).points * model->rows;
-	if (model->mined)
-		request->rows /= second != NULL ? (double) Max(DatumGetInt64(second->constvalue), 2) : 10;
-	else if (strcmp(model->prefix, "op_match") == 0)
-		request->rows = expected_matches(request->root, arguments, MATCH_ORDER);
-	else if (second != NULL && second->consttype == INT4ARRAYOID)
-		request->rows = (double) toast_raw_datum_size(second->constvalue) / sizeof(int32);
-	else if (model->rows == 0)
-		return false;
-	request->rows = clamp_row_est(request->rows);
+	call.points = series_size_of(call.root, linitial(call.arguments)).points;
+	request->rows = clamp_row_est(model->rows(&call));
 	return true;
 }
 
@@ -223,9 +266,8 @@ static void
 estimate_cost(SupportRequestCost *request)
 {
 	List *arguments = call_arguments(request->node);
-	series_size size;
+	series_size size = series_size_of(request->root, arguments != NIL ? linitial(arguments) : NULL);
 
-	size = size_of_series(request->root, arguments != NIL ? linitial(arguments) : NULL);
 	request->startup = 0;
 	request->per_tuple = (2 + size.points * model_of(request->funcid)->cost) * cpu_operator_cost +
 	                     size.toast_pages * seq_page_cost;

@@ -10,6 +10,9 @@
 /* The chance that a window of typical data is alike to the first `points` points of a pattern. */
 extern double estimate_match_chance(const match_pattern *pattern, uint32 points);
 
+/* An expression's value, if the planner can tell it and it is not NULL. */
+extern Const *estimate_value(PlannerInfo *root, Node *expression);
+
 /* Prepares the pattern if the planner can tell its value. */
 extern bool estimate_pattern(PlannerInfo *root, Node *expression, match_relation relation,
                              match_pattern *pattern);

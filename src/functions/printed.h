@@ -10,8 +10,10 @@
 
 #include "server/compat.h"
 
-/* Well above the relative error of a few operations on numbers that are within an ulp of their
- * text. */
+/*
+ * Well above the relative error of a few operations on numbers that are within an ulp of their
+ * text.
+ */
 #define PRINTED_DOUBT 0x1p-49
 
 extern bool printed_exceeds_exactly(double high, double low, double change);
@@ -29,8 +31,10 @@ printed_exceeds(double high, double low, double change)
 	return high > low && printed_exceeds_exactly(high, low, change);
 }
 
-/* Rounds each value to a multiple of `step`, and halves to the even one. `step` is finite and above
- * 0. */
+/*
+ * Rounds each value to a multiple of `step`, and halves to the even one. `step` is finite and above
+ * 0.
+ */
 extern void printed_round(double *values, uint32 count, double step);
 
 #endif
