@@ -23,8 +23,20 @@ GRANT SELECT (id), INSERT ON t TO regress_opst_reader;
 :as_reader
 GRANT SELECT (s) ON t, parted TO regress_opst_reader;
 :as_reader
-GRANT SELECT ON t TO regress_opst_reader;
+GRANT SELECT (ctid) ON t, parted TO regress_opst_reader;
 :as_reader
+GRANT SELECT ON t TO regress_opst_reader;
+GRANT SELECT (tableoid) ON parted TO regress_opst_reader;
+:as_reader
+
+-- An OID is no way around a schema.
+CREATE SCHEMA hidden CREATE TABLE h (s opseries) CREATE INDEX h_idx ON h USING opst (s) GRANT SELECT ON h TO PUBLIC;
+SELECT 'hidden.h_idx'::regclass::oid AS hidden_index \gset
+SET ROLE regress_opst_reader;
+SELECT brute.error(format(call, :hidden_index))
+FROM unnest(ARRAY[$$SELECT op_search(%s, '{1}')$$, 'SELECT op_index_info(%s)', 'SELECT op_index_check(%s)']) AS call;
+RESET ROLE;
+DROP SCHEMA hidden CASCADE;
 
 -- Under row security the functions refuse, and the operator shows only the permitted row.
 ALTER TABLE t ENABLE ROW LEVEL SECURITY;

@@ -27,11 +27,32 @@ SELECT brute.index_agrees('churn_idx'), bytes < 3 * :fresh + 64 * 8192, dead_poi
 
 CREATE INDEX heap_idx ON t USING opst (s opseries_cartesian_ops);
 CREATE INDEX plain_idx ON t (id);
+CREATE TEMP TABLE no_partitions (LIKE t) PARTITION BY LIST (id);
 SELECT brute.error(statement) FROM unnest(ARRAY[
 	'CREATE INDEX ON t USING opst (s) WITH (stride = 0)', 'CREATE INDEX ON t USING opst (s) WITH (stride = 65)',
 	'CREATE INDEX ON t USING opst (s opseries_cartesian_ops) WITH (stride = 2)', 'ALTER INDEX heap_idx SET (stride = 2)',
+	'CREATE INDEX ON no_partitions USING opst (s opseries_cartesian_ops) WITH (stride = 2)',
 	'CREATE INDEX ON t USING opst (s, s)', $$SELECT op_search('t', '{1}')$$, $$SELECT op_index_info('plain_idx')$$,
 	'SELECT op_index_check(0)']) AS statement;
+
+-- A row that was accepted blocks nothing, under any limit.
+CREATE TEMP TABLE accepted (s opseries);
+CREATE INDEX accepted_idx ON accepted USING opst (s);
+CREATE INDEX ON accepted USING opst (s opseries_cartesian_ops);
+INSERT INTO accepted SELECT brute.sample(1, 400000);
+CREATE TEMP TABLE waiting AS SELECT brute.sample(1, 60000)::opseries AS s;
+SET opst.memory_limit = '1MB';
+INSERT INTO accepted TABLE waiting;
+DELETE FROM accepted WHERE op_length(s) = 60000;
+INSERT INTO accepted SELECT op_slice(s, 1, 1000) FROM waiting, generate_series(1, 600);
+INSERT INTO accepted TABLE waiting;
+VACUUM accepted;
+VACUUM FULL accepted;
+SET enable_seqscan = off;
+SELECT count(*), op_index_check('accepted_idx') FROM accepted WHERE s @> '{1,2}';
+RESET enable_seqscan;
+SELECT brute.error('INSERT INTO accepted SELECT s || s FROM waiting') ~ '^54000';
+RESET opst.memory_limit;
 
 -- amvalidate sees a missing function, and an operator that the index does not implement.
 CREATE OPERATOR CLASS no_function FOR TYPE opseries USING opst AS OPERATOR 1 @> (opseries, oppattern);

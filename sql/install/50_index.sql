@@ -17,10 +17,14 @@ CREATE OPERATOR CLASS opseries_cartesian_ops FOR TYPE opseries USING opst AS
 	OPERATOR 2 @~ (opseries, oppattern),
 	FUNCTION 1 opst_cartesian_relation(internal);
 
+CREATE FUNCTION op_search_support(internal) RETURNS internal
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+
 -- These are restricted because a parallel worker cannot read a temporary index.
 CREATE FUNCTION op_search(index regclass, pattern oppattern)
 RETURNS TABLE (table_oid oid, row_id tid, start_pos integer)
-	AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 5000 ROWS 100;
+	AS 'MODULE_PATHNAME' LANGUAGE C STABLE STRICT PARALLEL RESTRICTED COST 5000 ROWS 100
+	SUPPORT op_search_support;
 
 CREATE FUNCTION op_index_info(index regclass,
 	OUT format_version integer, OUT segments bigint, OUT series bigint, OUT points bigint,

@@ -9,6 +9,12 @@
 CREATE FUNCTION op_mark_gaps(series opseries, max_gap interval, time_zone text) RETURNS opseries
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT op_planner_support;
 
+CREATE FUNCTION op_search_support(internal) RETURNS internal
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+ALTER FUNCTION op_search SUPPORT op_search_support;
+
+\ir ../install/90_comments.sql
+
 -- Three immutable functions have corrected results, so what was stored from them may be out of date.
 DO $$
 DECLARE

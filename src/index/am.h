@@ -25,9 +25,6 @@ extern void options_define(void);
 extern bytea *options_parse(Datum options, bool validate);
 extern int options_stride(Relation index);
 
-/* Refuses a stride on an operator class that has no use for one. */
-extern void options_check(Relation index, const bytea *options);
-
 extern bool validate_class(Oid class_id);
 
 extern IndexBuildResult *build_index(Relation table, Relation index, IndexInfo *info);

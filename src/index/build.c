@@ -14,7 +14,6 @@ build_index(Relation table, Relation index, IndexInfo *info)
 	XLogRecPtr redo = GetRedoRecPtr();
 	build_totals totals;
 
-	options_check(index, index->rd_options);
 	meta_create(index, MAIN_FORKNUM, am_relation(index));
 	if (!build_in_parallel(table, index, info, &totals))
 		totals = build_share(table, index, info, NULL, 1);

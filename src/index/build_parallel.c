@@ -7,11 +7,14 @@
 #include "access/tableam.h"
 #include "access/xact.h"
 #include "catalog/index.h"
+#include "executor/instrument.h"
 #include "miscadmin.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
+#include "pgstat.h"
 #include "storage/bufmgr.h"
 #include "storage/spin.h"
+#include "tcop/tcopprot.h"
 #include "utils/guc.h"
 #include "utils/snapmgr.h"
 
@@ -19,6 +22,15 @@
 
 #define KEY_SHARED 1
 #define KEY_SCAN 2
+#define KEY_USAGE 3
+#define KEY_QUERY 4
+
+/* What a worker did, which counts as the leader's in pg_stat_statements. */
+typedef struct worker_usage
+{
+	BufferUsage buffers;
+	WalUsage wal;
+} worker_usage;
 
 typedef struct build_shared
 {
@@ -58,8 +70,14 @@ opst_build_worker(dsm_segment *memory, shm_toc *contents)
 	LOCKMODE index_lock = shared->concurrent ? RowExclusiveLock : AccessExclusiveLock;
 	Relation table = table_open(shared->table, table_lock);
 	Relation index = index_open(shared->index, index_lock);
+	worker_usage *usage =
+		(worker_usage *) shm_toc_lookup(contents, KEY_USAGE, false) + ParallelWorkerNumber;
 
+	debug_query_string = shm_toc_lookup(contents, KEY_QUERY, false);
+	pgstat_report_activity(STATE_RUNNING, debug_query_string);
+	InstrStartParallelQuery();
 	take_part(shared, table, index, shm_toc_lookup(contents, KEY_SCAN, false));
+	InstrEndParallelQuery(&usage->buffers, &usage->wal);
 	index_close(index, index_lock);
 	table_close(table, table_lock);
 }
@@ -89,6 +107,12 @@ plan_workers(Relation table, Relation index)
 	return workers;
 }
 
+static const char *
+query_text(void)
+{
+	return debug_query_string != NULL ? debug_query_string : "";
+}
+
 static void
 lead(ParallelContext *parallel, Relation table, Relation index, IndexInfo *info, Snapshot snapshot,
      build_totals *totals)
@@ -96,6 +120,8 @@ lead(ParallelContext *parallel, Relation table, Relation index, IndexInfo *info,
 	build_shared *shared = shm_toc_allocate(parallel->toc, sizeof(build_shared));
 	ParallelTableScanDesc scan =
 		shm_toc_allocate(parallel->toc, table_parallelscan_estimate(table, snapshot));
+	worker_usage *usage = shm_toc_allocate(parallel->toc, parallel->nworkers * sizeof(*usage));
+	size_t query_size = strlen(query_text()) + 1;
 
 	*shared = (build_shared){.table = RelationGetRelid(table),
 	                         .index = RelationGetRelid(index),
@@ -105,11 +131,16 @@ lead(ParallelContext *parallel, Relation table, Relation index, IndexInfo *info,
 	table_parallelscan_initialize(table, scan, snapshot);
 	shm_toc_insert(parallel->toc, KEY_SHARED, shared);
 	shm_toc_insert(parallel->toc, KEY_SCAN, scan);
+	shm_toc_insert(parallel->toc, KEY_USAGE, usage);
+	shm_toc_insert(parallel->toc, KEY_QUERY,
+	               memcpy(shm_toc_allocate(parallel->toc, query_size), query_text(), query_size));
 	LaunchParallelWorkers(parallel);
 	elog(DEBUG1, "building index \"%s\" with %d parallel workers", RelationGetRelationName(index),
 	     parallel->nworkers_launched);
 	take_part(shared, table, index, scan);
 	WaitForParallelWorkersToFinish(parallel);
+	for (int i = 0; i < parallel->nworkers_launched; i++)
+		InstrAccumParallelQuery(&usage[i].buffers, &usage[i].wal);
 	*totals = shared->totals;
 	info->ii_BrokenHotChain |= shared->broken_hot_chain;
 }
@@ -129,7 +160,9 @@ build_in_parallel(Relation table, Relation index, IndexInfo *info, build_totals 
 	parallel = CreateParallelContext("$libdir/opst", "opst_build_worker", workers);
 	shm_toc_estimate_chunk(&parallel->estimator, sizeof(build_shared));
 	shm_toc_estimate_chunk(&parallel->estimator, table_parallelscan_estimate(table, snapshot));
-	shm_toc_estimate_keys(&parallel->estimator, 2);
+	shm_toc_estimate_chunk(&parallel->estimator, workers * sizeof(worker_usage));
+	shm_toc_estimate_chunk(&parallel->estimator, strlen(query_text()) + 1);
+	shm_toc_estimate_keys(&parallel->estimator, 4);
 
 	/* Without shared memory this sets up no workers, and the leader does it all. */
 	InitializeParallelDSM(parallel);

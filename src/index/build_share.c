@@ -49,8 +49,8 @@ build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan,
 	double table_rows;
 
 	state.maker.limit = maker_limit(state.maker.relation, processes);
-	state.batch_context =
-		AllocSetContextCreate(CurrentMemoryContext, "opst index build", ALLOCSET_DEFAULT_SIZES);
+	caller = scope_begin_unlimited();
+	state.batch_context = MemoryContextSwitchTo(caller);
 	state.row_context =
 		AllocSetContextCreate(state.batch_context, "opst index row", ALLOCSET_DEFAULT_SIZES);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCANNING);

@@ -1,13 +1,19 @@
-/* amcostestimate: a few pages in each segment, and then the candidates or else a scan of the ranks.
- */
+/* What a lookup costs: a few pages a segment, then the candidates or else a scan of the ranks. */
 #include "postgres.h"
 
 #include "access/genam.h"
+#include "access/relation.h"
+#include "access/xlog.h"
+#include "catalog/index.h"
+#include "catalog/pg_inherits.h"
 #include "nodes/nodeFuncs.h"
+#include "nodes/supportnodes.h"
 #include "optimizer/optimizer.h"
+#include "storage/lmgr.h"
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
+#include "functions/call.h"
 #include "functions/estimates.h"
 #include "index/am.h"
 #include "index/meta.h"
@@ -94,4 +100,59 @@ cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, C
 	*selectivity = generic.indexSelectivity;
 	*correlation = 0;
 	*pages = generic.numIndexPages;
+}
+
+/*
+ * Adds up the points of an index or of its partitions. Anything else, op_search itself will refuse.
+ */
+static double
+points_in_index(Oid index_id, match_relation *relation)
+{
+	Oid table_id = IndexGetRelation(index_id, true);
+	double points = 0;
+	ListCell *cell;
+
+	if (!OidIsValid(table_id))
+		return 0;
+	LockRelationOid(table_id, AccessShareLock);
+	list_free(find_all_inheritors(table_id, AccessShareLock, NULL));
+	foreach (cell, find_all_inheritors(index_id, NoLock, NULL))
+	{
+		Relation index = try_relation_open(lfirst_oid(cell), AccessShareLock);
+		index_meta meta;
+
+		if (index == NULL)
+			continue;
+		if (am_is_opst(index) && index->rd_rel->relkind == RELKIND_INDEX &&
+		    index->rd_index->indisvalid && !RELATION_IS_OTHER_TEMP(index) &&
+		    (RelationIsPermanent(index) || !RecoveryInProgress()))
+		{
+			meta_read(index, &meta);
+			*relation = (match_relation) meta.relation;
+			points += (double) (meta.points + (meta.pending_tail - meta.pending_head) / RANK_BYTES);
+		}
+		relation_close(index, NoLock);
+	}
+	return points;
+}
+
+OPST_FUNCTION(op_search_support);
+Datum
+op_search_support(PG_FUNCTION_ARGS)
+{
+	SupportRequestRows *request = (SupportRequestRows *) PG_GETARG_POINTER(0);
+	match_relation relation = MATCH_ORDER;
+	match_pattern pattern;
+	List *arguments;
+	Const *index;
+	double points;
+
+	if (!IsA(request, SupportRequestRows) || (arguments = call_arguments(request->node)) == NIL ||
+	    (index = estimate_value(request->root, linitial(arguments))) == NULL)
+		PG_RETURN_POINTER(NULL);
+	points = points_in_index(DatumGetObjectId(index->constvalue), &relation);
+	if (points == 0 || !estimate_pattern(request->root, lsecond(arguments), relation, &pattern))
+		PG_RETURN_POINTER(NULL);
+	request->rows = clamp_row_est(points * estimate_match_chance(&pattern, pattern.length));
+	PG_RETURN_POINTER(request);
 }

@@ -1,10 +1,18 @@
 /* Reads the directory of segments, and starts a reader again when its pages have been recycled. */
 #include "postgres.h"
 
+#include "access/xlog.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/memutils.h"
+#include "utils/snapmgr.h"
 
 #include "index/directory_view.h"
+#include "server/scope.h"
+
+/* A standby's reader cannot hold off replay, and can only go on trying. */
+#define TRIES_WITHOUT_LOCK 3
+#define TRIES_IN_RECOVERY 50
 
 void
 view_read_page(index_view *view, BlockNumber block, page_tag tag, size_t offset, size_t size,
@@ -18,6 +26,7 @@ view_read_page(index_view *view, BlockNumber block, page_tag tag, size_t offset,
 	if (block >= view->blocks)
 		page_fail(view->index, block, "the block is past the end of the index");
 	buffer = page_lock(view->index, block, false);
+	COMPAT_TEST_OLD_SNAPSHOT(view->snapshot, view->index, BufferGetPage(buffer));
 	found = page_copy(view->index, buffer, tag, offset, size, out);
 	UnlockReleaseBuffer(buffer);
 	if (found)
@@ -83,14 +92,16 @@ read_directory(index_view *view)
 }
 
 static void
-load(index_view *view, Relation index, sigjmp_buf *restart)
+load(index_view *view, Relation index, Snapshot snapshot, sigjmp_buf *restart)
 {
 	/* An inserter adds pending pages under this lock, so the size and the ring agree. */
 	Buffer buffer = meta_lock(index, false, &view->meta);
 
+	COMPAT_TEST_OLD_SNAPSHOT(snapshot, index, BufferGetPage(buffer));
 	view->blocks = RelationGetNumberOfBlocks(index);
 	UnlockReleaseBuffer(buffer);
 	view->index = index;
+	view->snapshot = snapshot;
 	view->restart = restart;
 	read_directory(view);
 }
@@ -98,28 +109,66 @@ load(index_view *view, Relation index, sigjmp_buf *restart)
 void
 view_open(index_view *view, Relation index)
 {
-	load(view, index, NULL);
+	load(view, index, NULL, NULL);
 }
 
-void
-view_run(Relation index, void (*action)(index_view *view, void *arg), void *arg)
+/* Returns false if the action was abandoned. */
+static bool
+try_action(Relation index, Snapshot snapshot, void (*action)(index_view *view, void *arg),
+           void *arg)
 {
-	MemoryContext volatile context =
-		AllocSetContextCreate(CurrentMemoryContext, "opst index reader", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext volatile caller = MemoryContextSwitchTo(context);
 	sigjmp_buf restart;
 	index_view view;
 
 	if (sigsetjmp(restart, 0) != 0)
+		return false;
+	load(&view, index, snapshot, &restart);
+	action(&view, arg);
+	return true;
+}
+
+void
+view_run(Relation index, Snapshot snapshot, void (*action)(index_view *view, void *arg), void *arg)
+{
+	MemoryContext caller = scope_begin(), context = CurrentMemoryContext;
+	bool locked = false;
+
+	for (int tries = 1; !try_action(index, snapshot, action, arg); tries++)
 	{
 		elog(DEBUG1, "read of index \"%s\" starts again", RelationGetRelationName(index));
 		MemoryContextSwitchTo(context);
 		MemoryContextReset(context);
+		if (tries == TRIES_IN_RECOVERY)
+			ereport(ERROR,
+			        (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+			         errmsg("index \"%s\" is changing faster than it can be read during recovery",
+			                RelationGetRelationName(index)),
+			         errhint("Try again, or query the primary.")));
+		if (tries >= TRIES_WITHOUT_LOCK && !locked && !RecoveryInProgress())
+		{
+			LockPage(index, META_BLOCK, ShareLock);
+			locked = true;
+		}
 	}
-	load(&view, index, &restart);
-	action(&view, arg);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(context);
+	if (locked)
+		UnlockPage(index, META_BLOCK, ShareLock);
+	scope_end(caller);
+}
+
+/* Entries are in order of owner, and a merge puts its result last, so none is passed over. */
+segment_entry *
+view_next_segment(const index_view *view, uint64 visited, uint64 horizon)
+{
+	ListCell *cell;
+
+	foreach (cell, view->entries)
+	{
+		segment_entry *entry = lfirst(cell);
+
+		if (entry->owner > visited && entry->origin < horizon)
+			return entry;
+	}
+	return NULL;
 }
 
 static int

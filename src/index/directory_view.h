@@ -4,6 +4,8 @@
 
 #include <setjmp.h>
 
+#include "utils/snapshot.h"
+
 #include "index/meta.h"
 
 typedef struct extent
@@ -39,6 +41,7 @@ typedef struct index_view
 	List *entries; /* oldest first */
 	BlockNumber *directory_blocks;
 	uint32 directory_pages;
+	Snapshot snapshot;   /* of a query, or NULL */
 	sigjmp_buf *restart; /* NULL for the writer, under whom no page is recycled */
 } index_view;
 
@@ -47,12 +50,20 @@ extern void view_open(index_view *view, Relation index);
 
 /*
  * Calls `action` on a view, in a memory context that then goes. If a page that it reads has been
- * recycled, it is abandoned there and called again on a new view.
+ * recycled, it is abandoned there and called again on a new view. After a few such tries it
+ * holds the writer off, so it must take no heavyweight lock itself. `snapshot` may be NULL.
  */
-extern void view_run(Relation index, void (*action)(index_view *view, void *arg), void *arg);
+extern void view_run(Relation index, Snapshot snapshot, void (*action)(index_view *view, void *arg),
+                     void *arg);
 
 extern void view_read_page(index_view *view, BlockNumber block, page_tag tag, size_t offset,
                            size_t size, void *out);
+
+/*
+ * For visiting, over many views, every row that was in a segment when next_owner was `horizon`.
+ * Returns the first such segment whose owner is above `visited`, or NULL.
+ */
+extern segment_entry *view_next_segment(const index_view *view, uint64 visited, uint64 horizon);
 
 /* Every block in use, the metapage too, in order. Fails if two uses overlap. */
 extern extent *view_used_extents(const index_view *view, size_t *count);

@@ -37,7 +37,7 @@ op_index_info(PG_FUNCTION_ARGS)
 
 	if (get_call_result_type(fcinfo, NULL, &columns) != TYPEFUNC_COMPOSITE)
 		elog(ERROR, "return type must be a row type");
-	named_index_visit(PG_GETARG_OID(0), add_counts, counts);
+	named_index_visit(PG_GETARG_OID(0), false, add_counts, counts);
 	for (int i = 0; i < INFO_COUNTS; i++)
 		values[1 + i] = Int64GetDatum(counts[i]);
 	return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(columns), values, nulls));

@@ -2,7 +2,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
+#include "storage/predicate.h"
 
 #include "index/am.h"
 #include "index/merge.h"
@@ -40,30 +40,41 @@ add_to_pending(Relation index, uint64 id, const code_run *row)
 	       flushed;
 }
 
+static void
+add_row(Relation index, uint64 id, const code_run *row)
+{
+	bool is_large = (size_t) row->count * row->width > PENDING_ROW_BYTES;
+	MemoryContext caller;
+
+	/* A row may be refused for its own size, but not for the upkeep that falls to it. */
+	if (is_large)
+		add_as_segment(index, id, row);
+	caller = scope_begin_unlimited();
+	if (is_large || add_to_pending(index, id, row))
+		merge_segments(index, false);
+	scope_end(caller);
+
+	/*
+	 * The server looked for serializable readers before the row could be found. One that came since
+	 * has missed it, so look again. Any later one finds the row, and with it the conflict.
+	 */
+	CheckForSerializableConflictIn(index, NULL, InvalidBlockNumber);
+}
+
 bool
 insert_row(Relation index, Datum *values, bool *nulls, ItemPointer tid, Relation table,
            IndexUniqueCheck unique, bool unchanged, IndexInfo *info)
 {
-	MemoryContext context, caller;
+	MemoryContext caller;
 	store_reader series;
 	code_run row;
 
 	if (nulls[0])
 		return false;
-	context =
-		AllocSetContextCreate(CurrentMemoryContext, "opst index insert", ALLOCSET_DEFAULT_SIZES);
-	caller = MemoryContextSwitchTo(context);
+	caller = scope_begin();
 	series_open(&series, values[0]);
 	if (segment_row_of_series(&row, &series))
-	{
-		bool is_large = (size_t) row.count * row.width > PENDING_ROW_BYTES;
-
-		if (is_large)
-			add_as_segment(index, row_id_of(tid), &row);
-		if (is_large || add_to_pending(index, row_id_of(tid), &row))
-			merge_segments(index, false);
-	}
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(context);
+		add_row(index, row_id_of(tid), &row);
+	scope_end(caller);
 	return false;
 }

@@ -6,6 +6,8 @@
 #include "access/table.h"
 #include "catalog/objectaccess.h"
 #include "catalog/pg_class.h"
+#include "catalog/pg_index.h"
+#include "commands/defrem.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -46,51 +48,73 @@ options_stride(Relation index)
 	return Max(given_stride(index->rd_options), 1);
 }
 
-void
-options_check(Relation index, const bytea *options)
+/* The statement's own changes are not yet visible to the caches, so the row is read directly. */
+static HeapTuple
+newest_row(Relation catalog, Oid catalog_index, AttrNumber key_column, Oid id)
 {
-	if (given_stride(options) != 0 && am_relation(index) != MATCH_ORDER)
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		                errmsg("operator class opseries_cartesian_ops does not take a stride"),
-		                errhint("Leave the stride out; a position heap needs every position.")));
-}
-
-/* The change is not yet visible to the caches, so the new row is read directly. */
-static void
-check_altered_index(Relation index)
-{
-	Relation classes = table_open(RelationRelationId, AccessShareLock);
 	ScanKeyData key;
 	SysScanDesc scan;
 	HeapTuple row;
 
-	ScanKeyInit(&key, Anum_pg_class_oid, BTEqualStrategyNumber, F_OIDEQ,
-	            ObjectIdGetDatum(RelationGetRelid(index)));
-	scan = systable_beginscan(classes, ClassOidIndexId, true, SnapshotSelf, 1, &key);
-	row = systable_getnext(scan);
-	if (HeapTupleIsValid(row))
-		options_check(index, extractRelOptions(row, RelationGetDescr(classes), options_parse));
+	ScanKeyInit(&key, key_column, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(id));
+	scan = systable_beginscan(catalog, catalog_index, true, SnapshotSelf, 1, &key);
+	row = heap_copytuple(systable_getnext(scan));
 	systable_endscan(scan);
-	table_close(classes, AccessShareLock);
+	if (row == NULL)
+		elog(ERROR, "could not find the catalog row of index %u", id);
+	return row;
 }
 
-/* amoptions is not told which index it is for, so ALTER INDEX ... SET is checked afterwards. */
+static bool
+has_stride(Oid index_id)
+{
+	Relation classes = table_open(RelationRelationId, AccessShareLock);
+	HeapTuple row = newest_row(classes, ClassOidIndexId, Anum_pg_class_oid, index_id);
+	int stride = given_stride(extractRelOptions(row, RelationGetDescr(classes), options_parse));
+
+	table_close(classes, AccessShareLock);
+	return stride != 0;
+}
+
+static bool
+is_cartesian(Oid index_id)
+{
+	Relation indexes = table_open(IndexRelationId, AccessShareLock);
+	HeapTuple row = newest_row(indexes, IndexRelidIndexId, Anum_pg_index_indexrelid, index_id);
+	bool is_null;
+	Datum classes = heap_getattr(row, Anum_pg_index_indclass, RelationGetDescr(indexes), &is_null);
+	Oid class = ((oidvector *) DatumGetPointer(classes))->values[0],
+		type = get_opclass_input_type(class);
+	Oid support =
+		get_opfamily_proc(get_opclass_family(class), type, type, RELATION_SUPPORT_FUNCTION);
+
+	table_close(indexes, AccessShareLock);
+	return OidIsValid(support) &&
+	       DatumGetInt32(OidFunctionCall1(support, PointerGetDatum(NULL))) == MATCH_CARTESIAN;
+}
+
+/*
+ * amoptions is not told which index it is for, and a partitioned index is never built. So the
+ * stride is checked after CREATE INDEX or ALTER INDEX has written the catalog.
+ */
 static void
 after_object_access(ObjectAccessType access, Oid catalog, Oid object, int column, void *arg)
 {
-	Relation index;
+	Relation relation;
+	Oid method;
 
 	if (next_object_access_hook != NULL)
 		next_object_access_hook(access, catalog, object, column, arg);
-	if (access != OAT_POST_ALTER || catalog != RelationRelationId ||
-	    get_rel_relkind(object) != RELKIND_INDEX)
+	if ((access != OAT_POST_CREATE && access != OAT_POST_ALTER) || catalog != RelationRelationId ||
+	    column != 0 || (relation = RelationIdGetRelation(object)) == NULL)
 		return;
-	index = RelationIdGetRelation(object);
-	if (index == NULL)
-		return;
-	if (am_is_opst(index))
-		check_altered_index(index);
-	RelationClose(index);
+	method = relation->rd_rel->relam;
+	RelationClose(relation);
+	if (OidIsValid(method) && method == get_am_oid("opst", true) && has_stride(object) &&
+	    is_cartesian(object))
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("operator class opseries_cartesian_ops does not take a stride"),
+		                errhint("Leave the stride out; a position heap needs every position.")));
 }
 
 void

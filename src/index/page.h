@@ -47,7 +47,8 @@ page_checksum(const page_cell *cell)
 extern void page_fail(Relation index, BlockNumber block, const char *reason)
 	__attribute__((noreturn));
 
-/* The caller has the buffer locked. Returns false if the tag differs, and fails on a bad checksum.
+/*
+ * The caller has the buffer locked. Returns false if the tag differs, and fails on a bad checksum.
  */
 extern bool page_copy(Relation index, Buffer buffer, page_tag tag, size_t offset, size_t size,
                       void *out);

@@ -9,6 +9,7 @@
 #include "index/pending.h"
 #include "index/scan.h"
 #include "index/stream.h"
+#include "server/scope.h"
 #include "types/pattern.h"
 
 /* Young parts are the soonest recycled, so they are read first. */
@@ -66,10 +67,15 @@ fill_bitmap(index_view *view, void *arg)
 static int64
 search_key(IndexScanDesc scan, int key, TIDBitmap *bitmap)
 {
-	bitmap_search search = {scan->indexRelation, scan->keyData[key].sk_argument, bitmap, 0};
+	bitmap_search search = {scan->indexRelation, 0, bitmap, 0};
+	MemoryContext caller;
 
-	if (!(scan->keyData[key].sk_flags & SK_ISNULL))
-		view_run(scan->indexRelation, fill_bitmap, &search);
+	if (scan->keyData[key].sk_flags & SK_ISNULL)
+		return 0;
+	caller = scope_begin_unlimited();
+	search.pattern = PointerGetDatum(PG_DETOAST_DATUM_PACKED(scan->keyData[key].sk_argument));
+	view_run(scan->indexRelation, scan->xs_snapshot, fill_bitmap, &search);
+	scope_end(caller);
 	return search.rows;
 }
 

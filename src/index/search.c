@@ -77,7 +77,7 @@ search_index(Relation table, Relation index, void *arg)
 	check_old_enough(index);
 	PredicateLockRelation(index, snapshot);
 	pgstat_count_index_scan(index);
-	view_run(index, gather_matches, call);
+	view_run(index, snapshot, gather_matches, call);
 
 	blocks = RelationGetNumberOfBlocks(table);
 	fetch = table_index_fetch_begin(table);
@@ -109,9 +109,11 @@ search_index(Relation table, Relation index, void *arg)
 SCOPED_FUNCTION(op_search, RETURNS_VALUE)
 {
 	/* Allocated here, so that the arrays outlive the reader's memory context. */
-	search_call call = {.pattern = PG_GETARG_DATUM(1), .rows = palloc(0), .starts = palloc(0)};
+	search_call call = {.pattern = PointerGetDatum(PG_GETARG_VARLENA_PP(1)),
+	                    .rows = palloc(0),
+	                    .starts = palloc(0)};
 
 	call_rows_begin(&call.out, fcinfo);
-	named_index_visit(PG_GETARG_OID(0), search_index, &call);
+	named_index_visit(PG_GETARG_OID(0), true, search_index, &call);
 	return (Datum) 0;
 }

@@ -43,6 +43,6 @@ totals_of_index(Relation index)
 {
 	index_totals totals;
 
-	view_run(index, sum_view, &totals);
+	view_run(index, NULL, sum_view, &totals);
 	return totals;
 }

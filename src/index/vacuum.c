@@ -11,6 +11,7 @@
 #include "index/pending.h"
 #include "index/stream.h"
 #include "index/totals.h"
+#include "server/scope.h"
 
 #define ROW_BATCH 1024
 
@@ -50,31 +51,17 @@ mark_dead_rows(index_view *view, segment_entry *entry, IndexBulkDeleteCallback i
 	return marked;
 }
 
-/* Entries are in order of owner, and a merge puts its result last, so none is passed over. */
-static segment_entry *
-next_to_visit(List *entries, uint64 visited, uint64 horizon)
-{
-	ListCell *cell;
-
-	foreach (cell, entries)
-	{
-		segment_entry *entry = lfirst(cell);
-
-		if (entry->owner > visited && entry->origin < horizon)
-			return entry;
-	}
-	return NULL;
-}
-
 IndexBulkDeleteResult *
 vacuum_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCallback is_dead,
               void *state)
 {
 	uint64 visited = 0;
+	MemoryContext caller;
 	index_meta start;
 
 	if (stats == NULL)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
+	caller = scope_begin_unlimited();
 
 	/* After this every row of interest is in a segment whose origin is below start.next_owner. */
 	merge_pending(info->index, WRITER_WAIT, 1);
@@ -87,10 +74,11 @@ vacuum_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDele
 
 		COMPAT_VACUUM_DELAY();
 		writer_begin(&writer, info->index, WRITER_WAIT);
-		entry = next_to_visit(writer.view.entries, visited, start.next_owner);
+		entry = view_next_segment(&writer.view, visited, start.next_owner);
 		if (entry == NULL)
 		{
 			writer_end(&writer, false);
+			scope_end(caller);
 			return stats;
 		}
 		visited = entry->owner;
@@ -105,6 +93,7 @@ vacuum_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDele
 IndexBulkDeleteResult *
 vacuum_clean_up(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 {
+	MemoryContext caller;
 	index_totals totals;
 	index_meta meta;
 
@@ -112,6 +101,7 @@ vacuum_clean_up(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 		return stats;
 	if (stats == NULL)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
+	caller = scope_begin_unlimited();
 	merge_pending(info->index, WRITER_WAIT, 1);
 
 	/* The bound keeps a steady stream of inserts from holding the vacuum here. */
@@ -121,6 +111,7 @@ vacuum_clean_up(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 		COMPAT_VACUUM_DELAY();
 
 	totals = totals_of_index(info->index);
+	scope_end(caller);
 	stats->num_pages = totals.blocks;
 	stats->num_index_tuples = (double) totals.series;
 	stats->pages_deleted = stats->pages_free = totals.free_blocks;

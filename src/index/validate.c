@@ -1,4 +1,5 @@
-/* amvalidate: a class needs one support function, and the operator of the relation that it names.
+/*
+ * amvalidate: a class needs one support function, and the operator of the relation that it names.
  */
 #include "postgres.h"
 

@@ -10,9 +10,14 @@
 #include "varatt.h"
 #define COMPAT_FILE_OF(relation) (&(relation)->rd_locator)
 #define COMPAT_DROP_BUFFERS DropRelationBuffers
+#define COMPAT_MAP_COLUMNS(from, to) build_attrmap_by_name(from, to, false)
+#define COMPAT_SCHEMA_ACLCHECK(schema, user, mode)                                                 \
+	object_aclcheck(NamespaceRelationId, schema, user, mode)
 #else
 #define COMPAT_FILE_OF(relation) (&(relation)->rd_node)
 #define COMPAT_DROP_BUFFERS DropRelFileNodeBuffers
+#define COMPAT_MAP_COLUMNS build_attrmap_by_name
+#define COMPAT_SCHEMA_ACLCHECK pg_namespace_aclcheck
 
 /* We hide our symbols, as later versions do, so the entry points need marking. */
 #undef PGDLLEXPORT
@@ -22,7 +27,9 @@
 #if PG_VERSION_NUM >= 170000
 #define COMPAT_IS_AUTOVACUUM() AmAutoVacuumWorkerProcess()
 #define COMPAT_INTERVAL_IS_INFINITE(interval) INTERVAL_NOT_FINITE(interval)
+#define COMPAT_TEST_OLD_SNAPSHOT(snapshot, relation, page) ((void) 0)
 #else
+#define COMPAT_TEST_OLD_SNAPSHOT TestForOldSnapshot
 #define COMPAT_INTERVAL_IS_INFINITE(interval) false
 #define COMPAT_IS_AUTOVACUUM() IsAutoVacuumWorkerProcess()
 #endif

@@ -6,8 +6,8 @@
 #include "server/compat.h"
 #include "utils/guc.h"
 
-#include "core/match/set.h"
 #include "core/base/simd.h"
+#include "core/match/set.h"
 #include "server/settings.h"
 
 #define SIMD_AUTO (SIMD_AVX512 + 1)

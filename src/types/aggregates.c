@@ -1,4 +1,5 @@
-/* opseries_agg and op_shape_agg. Their state is a point_list, which the final functions only read.
+/*
+ * opseries_agg and op_shape_agg. Their state is a point_list, which the final functions only read.
  */
 #include "postgres.h"
 

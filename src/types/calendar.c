@@ -72,7 +72,8 @@ calendar_gap_begin(calendar_gap *rule, const Interval *max_gap, pg_tz *zone)
 	*rule = (calendar_gap){*max_gap, zone, clamp_span(span - spread), clamp_span(span + spread)};
 }
 
-/* Moves a time by months or days on the zone's calendar. False if that leaves the range of times.
+/*
+ * Moves a time by months or days on the zone's calendar. False if that leaves the range of times.
  */
 static bool
 shift_date(TimestampTz *time, pg_tz *zone, int32 months, int32 days)

@@ -9,7 +9,8 @@
 /* Refuses a name that is not a zone's. */
 extern pg_tz *calendar_zone(const char *name);
 
-/* The last offset that calendar_instant used, and the local times that it holds for. Zero it first.
+/*
+ * The last offset that calendar_instant used, and the local times that it holds for. Zero it first.
  */
 typedef struct calendar_clock
 {

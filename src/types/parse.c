@@ -97,7 +97,8 @@ token_length(const char *token)
 	return length;
 }
 
-/* Nobody writes 1 and then 0 as "1,000". A no-break space is made for groups, so any three count.
+/*
+ * Nobody writes 1 and then 0 as "1,000". A no-break space is made for groups, so any three count.
  */
 static bool
 starts_thousands(const char *token, const char *after, double value)

@@ -32,7 +32,8 @@ extern void series_require_times(const store_reader *reader, const char *functio
 /* Refuses a bigint that float8 would round. */
 extern double series_value_of_bigint(int64 number);
 
-/* The checks behind those refusals, for input functions. With a `soft` context they return false.
+/*
+ * The checks behind those refusals, for input functions. With a `soft` context they return false.
  */
 extern bool series_length_fits(int64 length, bool timed, Node *soft);
 extern bool series_times_rise(const TimestampTz *times, int64 length, Node *soft);

@@ -15,7 +15,8 @@ static const char *const gap_words[] = {"null",        "nan",    "-nan", "+nan",
 static const char *const wrappers[] = {"np.float64(", "np.float32(", "np.int64(",
                                        "np.int32(",   "Decimal(",    NULL};
 
-/* In UTF-8: the no-break, figure, thin and narrow no-break spaces; the minus sign and the en dash.
+/*
+ * In UTF-8: the no-break, figure, thin and narrow no-break spaces; the minus sign and the en dash.
  */
 static const char *const spaces[] = {"\xC2\xA0", "\xE2\x80\x87", "\xE2\x80\x89", "\xE2\x80\xAF",
                                      NULL};

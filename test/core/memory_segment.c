@@ -1,6 +1,6 @@
 /* Keeps a segment in memory, for the property tests and the fuzz target. */
-#include "memory_segment.h"
 #include "harness.h"
+#include "memory_segment.h"
 
 static void
 append_bytes(void *sink, const void *bytes, size_t size)

@@ -1,6 +1,6 @@
 /* The small vector routines agree with plain loops, at every length around their special cases. */
-#include "core/match/shape.h"
 #include "core/base/sort.h"
+#include "core/match/shape.h"
 #include "harness.h"
 
 static bool

@@ -24,7 +24,8 @@ make_sample(void)
 	uint32_t padded;
 
 	data->length = test_random(MAX_LENGTH);
-	/* Trailing gaps raise the budget for reading on, so both ways of breaking ties get their turn.
+	/*
+	 * Trailing gaps raise the budget for reading on, so both ways of breaking ties get their turn.
 	 */
 	padded = data->length + test_random(2) * 20000;
 	data->values = host_resize(test_values(data->length), padded * sizeof(double));

@@ -1,8 +1,8 @@
 /* Pattern sets, by every method, and paths in forests give what the definitions give. */
 #include <math.h>
 
-#include "core/heap/forest.h"
 #include "core/base/sort.h"
+#include "core/heap/forest.h"
 #include "harness.h"
 
 static set_input *

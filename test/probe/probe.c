@@ -1,4 +1,5 @@
-/* Lets tests do what SQL cannot: time the waits for a cancel, pause, send any bytes, damage pages.
+/*
+ * Lets tests do what SQL cannot: time the waits for a cancel, pause, send any bytes, damage pages.
  */
 #include "postgres.h"
 
@@ -7,6 +8,7 @@
 
 #include "access/genam.h"
 #include "miscadmin.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/timeout.h"
@@ -79,6 +81,18 @@ probe_pause(PG_FUNCTION_ARGS)
 	PG_RETURN_VOID();
 }
 
+/* Takes an index's writer's lock until the transaction ends. */
+OPST_FUNCTION(probe_hold_writer);
+Datum
+probe_hold_writer(PG_FUNCTION_ARGS)
+{
+	Relation index = index_open(PG_GETARG_OID(0), AccessShareLock);
+
+	LockPage(index, 0, ExclusiveLock);
+	index_close(index, NoLock);
+	PG_RETURN_VOID();
+}
+
 OPST_FUNCTION(probe_receive);
 Datum
 probe_receive(PG_FUNCTION_ARGS)
@@ -93,7 +107,8 @@ probe_receive(PG_FUNCTION_ARGS)
 	return OidReceiveFunctionCall(receive, &message, parameter, -1);
 }
 
-/* XORs one byte and mends the checksum, so that the damage gets past it. A second call undoes it.
+/*
+ * XORs one byte and mends the checksum, so that the damage gets past it. A second call undoes it.
  */
 OPST_FUNCTION(probe_flip);
 Datum

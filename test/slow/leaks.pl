@@ -31,8 +31,7 @@ sub stays_level
 stays_level("BEGIN \\; SET LOCAL statement_timeout = 2; $_ \\; SELECT 1 / 0; ROLLBACK;", $_)
   for function_calls(), index_operations(), "SELECT '{1\@never}'::opseries";
 
-# A vacuum is refused while it holds the writer's lock, as it flushes these rows.
-$node->safe_psql('postgres', 'TRUNCATE indexed; INSERT INTO indexed SELECT s FROM input');
-stays_level("SET opst.memory_limit = 64; $_;", "$_, past the memory limit") for 'SELECT op_closed(s, 2) FROM input', 'VACUUM (PARALLEL 0) indexed';
+# An insert is refused while it holds the writer's lock, as this row needs a segment of its own.
+stays_level("SET opst.memory_limit = 64; $_;", "$_, past the memory limit") for 'SELECT op_closed(s, 2) FROM input', 'INSERT INTO indexed SELECT s || s FROM input';
 
 done_testing();

@@ -5,7 +5,9 @@ use Opst::Test;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
-my $node = start_server('main', settings => 'max_parallel_maintenance_workers = 2');
+my $has_statements = has_module('pg_stat_statements');
+my $node = start_server('main',
+	settings => "max_parallel_maintenance_workers = 2\nwal_level = replica\n" . ($has_statements ? 'shared_preload_libraries = pg_stat_statements' : ''));
 
 # The main table is small: only TOAST makes this worth a worker.
 $node->safe_psql('postgres', "
@@ -24,6 +26,16 @@ for my $kind (sort keys %INDEX_KINDS)
 	}
 }
 indexes_agree($node, 'built in parallel');
+
+# Every page is logged, whichever process wrote it.
+SKIP:
+{
+	skip 'pg_stat_statements is not installed', 1 unless $has_statements;
+	$node->safe_psql('postgres', 'CREATE EXTENSION pg_stat_statements; CREATE INDEX counted ON t USING opst (s)');
+	is($node->safe_psql('postgres', "SELECT wal_fpi >= pg_relation_size('counted') / 8192 FROM pg_stat_statements WHERE query ~ '^CREATE INDEX counted'"),
+		't', "the workers' WAL counts toward the statement");
+	$node->safe_psql('postgres', 'DROP INDEX counted');
+}
 
 my (undef, undef, $messages) = $node->psql('postgres', 'DELETE FROM t WHERE id % 2 = 0; VACUUM (PARALLEL 2, VERBOSE) t', on_error_die => 1);
 like($messages, qr/launched [12] parallel vacuum workers? for index vacuuming/, 'a parallel vacuum');

@@ -23,7 +23,7 @@ is(scalar(() = $tour =~ /^(?:boiler|fridge|pump|roof)\|/mg), 17, "the demo's fou
 
 my $reference = slurp_file('docs/reference.md') . slurp_file('docs/index.md');
 like($reference, qr/`$_[(`]/, "the manual has $_") for split /\n/, $node->safe_psql('page_1', "
-	SELECT proname FROM pg_proc WHERE proname ~ '^op_' AND proname !~ '_trigger\$' AND NOT 'internal'::regtype = ANY (proargtypes)
+	SELECT proname FROM pg_proc WHERE proname ~ '^op_' AND proname !~ '_trigger\$|_argument_' AND NOT 'internal'::regtype = ANY (proargtypes)
 	  AND oid NOT IN (SELECT oprcode FROM pg_operator)
 	UNION SELECT name FROM pg_settings WHERE name LIKE 'opst.%' AND op_length('{}') = 0");
 

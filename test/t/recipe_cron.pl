@@ -5,7 +5,7 @@ use Opst::Test;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
-plan skip_all => 'pg_cron is not installed for this server' unless -e (run_command([qw(pg_config --pkglibdir)]))[0] . '/pg_cron.so';
+plan skip_all => 'pg_cron is not installed for this server' unless has_module('pg_cron');
 my $node = start_server('main', settings => "shared_preload_libraries = pg_cron\ncron.use_background_workers = on");
 $node->safe_psql('postgres', slurp_file('tools/sample.sql') =~ s/^CREATE EXTENSION opst;//mr);
 check_example($node, 'postgres', $_, 'the recipe') for sql_blocks('docs/recipes/scheduled-job.md');

@@ -40,4 +40,8 @@ for (@queries)
 ok($_->poll_query_until('postgres', "SELECT idx_scan > 0 FROM pg_stat_user_indexes WHERE indexrelname = 'days_s_idx'"), $_->name . ' used its index')
   for @shards;
 
+$coordinator->safe_psql('postgres', 'CREATE INDEX days_idx ON days USING opst (s)');
+like($coordinator->safe_psql('postgres', "SELECT brute.error(\$\$SELECT $_\$\$)"), qr/^55000 cannot read index/, "$_ refuses foreign partitions")
+  for "op_search('days_idx', '{1}')", "op_index_info('days_idx')", "op_index_check('days_idx')";
+
 done_testing();

@@ -2,8 +2,8 @@
  * What the core needs from the program around it: memory, interrupts and errors.
  *
  * The server's side is src/server/host.c and the tests' is test/core/harness.c. Any of these calls
- * may leave by longjmp, and the host then releases all memory. So the core owns no other resource and
- * keeps no pointer in a global.
+ * may leave by longjmp, and the host then releases all memory. So the core owns no other resource
+ * and keeps no pointer in a global.
  */
 #ifndef OPST_HOST_H
 #define OPST_HOST_H

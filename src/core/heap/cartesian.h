@@ -26,7 +26,8 @@ cartesian_letter_at(const uint32_t *distances, uint32_t start, uint32_t depth)
 	return distance == CARTESIAN_GAP ? HEAP_END : cartesian_letter(distance, depth);
 }
 
-/* The fastest way, but quadratic on long repeats. It gives up on those in linear time, with false.
+/*
+ * The fastest way, but quadratic on long repeats. It gives up on those in linear time, with false.
  */
 extern bool cartesian_sort(position_heap *heap, const uint32_t *distances, uint32_t length);
 

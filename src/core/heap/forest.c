@@ -156,7 +156,8 @@ is_same_test(const match_step *steps, uint32_t a, uint32_t b)
 	           (steps[b].above == MATCH_NONE ? 0 : b - steps[b].above);
 }
 
-/* Every branch may repeat a long fall back, so borders that would fail the same test are skipped.
+/*
+ * Every branch may repeat a long fall back, so borders that would fail the same test are skipped.
  */
 static uint32_t
 match_down_paths(const forest *trees, uint32_t *path, const match_pattern *pattern, uint32_t *ends)

@@ -1,6 +1,6 @@
 /* Turns a pattern into the comparisons that decide its relation. */
-#include "core/match/match.h"
 #include "core/base/sort.h"
+#include "core/match/match.h"
 
 static scan_test
 test_between(uint32_t low, uint32_t high)

@@ -2,8 +2,8 @@
  * A short run of 2-byte codes fits in five AVX-512 registers. Shifting those is faster than loading
  * again at each offset, where every load straddles two cache lines.
  */
-#include "core/match/scan.h"
 #include "core/base/simd.h"
+#include "core/match/scan.h"
 
 #ifdef __x86_64__
 #include <immintrin.h>

@@ -21,7 +21,8 @@ typedef struct set_input
 
 typedef struct pattern_set pattern_set;
 
-/* Bytes to expect for a set: for each pattern, and for each byte that the patterns are stored in.
+/*
+ * Bytes to expect for a set: for each pattern, and for each byte that the patterns are stored in.
  */
 #define SET_PATTERN_BYTES 600
 #define SET_BYTE_BYTES 20

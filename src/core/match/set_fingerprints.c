@@ -5,8 +5,8 @@
  * no collisions: a pattern that fits in one needs no verifying, however often it occurs.
  */
 #include "core/base/bits.h"
-#include "core/match/set_private.h"
 #include "core/base/simd.h"
+#include "core/match/set_private.h"
 
 #define TILE 1024
 

@@ -1,8 +1,8 @@
 /* Merges alike patterns, groups them by length, and chooses each group's method. */
 #include "core/base/bits.h"
-#include "core/match/set_private.h"
 #include "core/base/simd.h"
 #include "core/base/sort.h"
+#include "core/match/set_private.h"
 
 /* Nanoseconds, measured with the "sets" benchmark and opst.set_method. Only the ratios matter. */
 #define COST_OF_PAIR 0.02

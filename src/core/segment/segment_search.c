@@ -93,7 +93,8 @@ segment_search_row(void *arg, uint64_t id, const code_run *row)
 	host_free(gaps);
 }
 
-/* Negative, 0 or positive as the stretch at `start` is before, begins with, or is after a pattern.
+/*
+ * Negative, 0 or positive as the stretch at `start` is before, begins with, or is after a pattern.
  */
 static int
 compare_stretch(search *state, const match_pattern *pattern, uint32_t start)
@@ -125,7 +126,8 @@ typedef struct range
 	uint32_t first, end;
 } range;
 
-/* Narrows by the sampled keys. While the range is within one node, one read serves both its ends.
+/*
+ * Narrows by the sampled keys. While the range is within one node, one read serves both its ends.
  */
 static range
 range_by_keys(const segment *part, uint64_t lowest, uint64_t highest)
@@ -156,7 +158,8 @@ range_by_keys(const segment *part, uint64_t lowest, uint64_t highest)
 	               HOST_MIN((ends[1] + 1) * SEGMENT_FANOUT, part->header.entries)};
 }
 
-/* The first suffix in `within` that compares as at least `least`; it also notes one seen above 0.
+/*
+ * The first suffix in `within` that compares as at least `least`; it also notes one seen above 0.
  */
 static uint32_t
 first_at_least(search *state, const match_pattern *pattern, range within, int least,

@@ -44,7 +44,8 @@ sort_in_text(suffix_tree *tree, rank_text *text, uint32_t *starts, uint32_t coun
 	host_free(text->ranks);
 }
 
-/* Sorts by the first `window` points, and returns how far that could see. Takes over `positions`.
+/*
+ * Sorts by the first `window` points, and returns how far that could see. Takes over `positions`.
  */
 static uint32_t
 sort_by_windows(suffix_tree *tree, store_reader *series, uint32_t *positions, uint32_t count,

@@ -55,7 +55,8 @@ likely_common(const trend_sort *state, stretch a, stretch b)
 	return steps_likely_common(&state->prints, a.start, b.start, HOST_MIN(a.steps, b.steps));
 }
 
-/* Negative if `a` comes first, given their common steps; 0 if they have more in common than that.
+/*
+ * Negative if `a` comes first, given their common steps; 0 if they have more in common than that.
  */
 static int
 compare_after(const trend_sort *state, stretch a, stretch b, uint32_t common)

@@ -1,9 +1,9 @@
 /* Checks a stored block of values, and gives its codes or its values. */
 #include <math.h>
 
+#include "core/base/simd.h"
 #include "core/store/block.h"
 #include "core/store/decimal.h"
-#include "core/base/simd.h"
 
 static const int8_t flat_codes[BLOCK_POINTS];
 

@@ -90,7 +90,8 @@ fill_window(store_reader *reader, store_window *window, size_t offset, size_t si
 	window->size = size;
 }
 
-/* Reading on from the last fetch doubles the next one, so a scan makes few and a slice small ones.
+/*
+ * Reading on from the last fetch doubles the next one, so a scan makes few and a slice small ones.
  */
 static const uint8_t *
 bytes_at(store_reader *reader, store_window *window, size_t offset, size_t size, size_t least)

@@ -62,7 +62,8 @@ level_tile_body(const uint32_t *in, uint32_t width, uint32_t *out)
 
 SIMD_VARIANTS(level_tile, (const uint32_t *in, uint32_t width, uint32_t *out), (in, width, out))
 
-/* The depths after leaves `at` to at + TILE - 1, without the nodes that are too small or shallow.
+/*
+ * The depths after leaves `at` to at + TILE - 1, without the nodes that are too small or shallow.
  */
 static void
 depths_after(const suffix_tree *tree, uint32_t at, uint32_t min_support, uint32_t min_depth,

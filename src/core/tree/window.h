@@ -1,4 +1,5 @@
-/* A window that slides right over a text, and places the next point among its own in a few steps.
+/*
+ * A window that slides right over a text, and places the next point among its own in a few steps.
  */
 #ifndef OPST_WINDOW_H
 #define OPST_WINDOW_H

@@ -10,7 +10,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 our @EXPORT = qw(%INDEX_KINDS start_server create_indexed_table start_in_background
-  workload run_workload indexes_agree reader_survives_recycling sql_blocks check_example real_data);
+  workload run_workload indexes_agree reader_survives_recycling sql_blocks check_example real_data has_module);
 
 our %INDEX_KINDS = (
 	tree => 'USING opst (s)',
@@ -139,6 +139,12 @@ sub check_example
 	my $ran = IPC::Run::run([ qw(psql -Xq -v ON_ERROR_STOP=1 -d), $node->connstr($database) ], \$block->{sql}, \$output, \$errors);
 	return ok($ran, $name) || diag($errors) unless $ran && defined $block->{shown};
 	is($output =~ s/ +$//mgr =~ s/\n+$/\n/r, $block->{shown}, $name);
+}
+
+# Whether the server has a loadable module of that name.
+sub has_module
+{
+	return -e (run_command([qw(pg_config --pkglibdir)]))[0] . "/$_[0].so";
 }
 
 # The folder of real series; the whole test is skipped without it.

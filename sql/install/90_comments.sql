@@ -1,0 +1,145 @@
+
+-- One line on each object, for psql's lists. An update script runs all of it again.
+
+COMMENT ON FUNCTION opseries_in IS 'text input';
+COMMENT ON FUNCTION opseries_out IS 'text output';
+COMMENT ON FUNCTION opseries_recv IS 'binary input';
+COMMENT ON FUNCTION opseries_send IS 'binary output';
+COMMENT ON FUNCTION opseries_eq IS 'implementation of =';
+COMMENT ON OPERATOR = (opseries, opseries) IS 'equal';
+COMMENT ON FUNCTION opseries_ne IS 'implementation of <>';
+COMMENT ON OPERATOR <> (opseries, opseries) IS 'not equal';
+COMMENT ON FUNCTION opseries_lt IS 'implementation of <';
+COMMENT ON OPERATOR < (opseries, opseries) IS 'less than';
+COMMENT ON FUNCTION opseries_le IS 'implementation of <=';
+COMMENT ON OPERATOR <= (opseries, opseries) IS 'less than or equal';
+COMMENT ON FUNCTION opseries_gt IS 'implementation of >';
+COMMENT ON OPERATOR > (opseries, opseries) IS 'greater than';
+COMMENT ON FUNCTION opseries_ge IS 'implementation of >=';
+COMMENT ON OPERATOR >= (opseries, opseries) IS 'greater than or equal';
+COMMENT ON FUNCTION opseries_cmp IS 'order for btree indexes';
+COMMENT ON FUNCTION opseries_hash IS 'hash';
+COMMENT ON FUNCTION opseries_hash_extended IS 'hash with a seed';
+COMMENT ON FUNCTION opseries(anyarray) IS 'cast from an array of numbers';
+COMMENT ON FUNCTION opseries_to_array IS 'cast to an array';
+
+COMMENT ON FUNCTION oppattern_in IS 'text input';
+COMMENT ON FUNCTION oppattern_out IS 'text output';
+COMMENT ON FUNCTION oppattern_recv IS 'binary input';
+COMMENT ON FUNCTION oppattern_send IS 'binary output';
+COMMENT ON FUNCTION oppattern_eq IS 'implementation of =';
+COMMENT ON OPERATOR = (oppattern, oppattern) IS 'equal';
+COMMENT ON FUNCTION oppattern_ne IS 'implementation of <>';
+COMMENT ON OPERATOR <> (oppattern, oppattern) IS 'not equal';
+COMMENT ON FUNCTION oppattern_lt IS 'implementation of <';
+COMMENT ON OPERATOR < (oppattern, oppattern) IS 'less than';
+COMMENT ON FUNCTION oppattern_le IS 'implementation of <=';
+COMMENT ON OPERATOR <= (oppattern, oppattern) IS 'less than or equal';
+COMMENT ON FUNCTION oppattern_gt IS 'implementation of >';
+COMMENT ON OPERATOR > (oppattern, oppattern) IS 'greater than';
+COMMENT ON FUNCTION oppattern_ge IS 'implementation of >=';
+COMMENT ON OPERATOR >= (oppattern, oppattern) IS 'greater than or equal';
+COMMENT ON FUNCTION oppattern_cmp IS 'order for btree indexes';
+COMMENT ON FUNCTION oppattern_hash IS 'hash';
+COMMENT ON FUNCTION oppattern_hash_extended IS 'hash with a seed';
+COMMENT ON FUNCTION oppattern(anyarray) IS 'cast from an array of numbers';
+COMMENT ON FUNCTION oppattern_to_array IS 'cast to an array';
+
+COMMENT ON TYPE op_values_argument IS 'an array of numbers, as an argument of a function';
+COMMENT ON FUNCTION op_values_argument_from_array IS 'cast from an array';
+COMMENT ON FUNCTION op_values_argument_in IS 'text input';
+COMMENT ON FUNCTION op_values_argument_out IS 'text output';
+COMMENT ON FUNCTION op_values_argument_recv IS 'binary input';
+COMMENT ON FUNCTION op_values_argument_send IS 'binary output';
+
+COMMENT ON TYPE op_times_argument IS 'an array of times, as an argument of a function';
+COMMENT ON FUNCTION op_times_argument_from_array IS 'cast from an array';
+COMMENT ON FUNCTION op_times_argument_in IS 'text input';
+COMMENT ON FUNCTION op_times_argument_out IS 'text output';
+COMMENT ON FUNCTION op_times_argument_recv IS 'binary input';
+COMMENT ON FUNCTION op_times_argument_send IS 'binary output';
+COMMENT ON FUNCTION opseries_from_pattern IS 'cast from a pattern';
+
+COMMENT ON FUNCTION opseries(timestamptz[], float8[])
+	IS 'a series from arrays of times and values, sorted by time';
+COMMENT ON FUNCTION opseries(timestamptz[], op_values_argument)
+	IS 'a series from arrays of times and values, sorted by time';
+COMMENT ON FUNCTION opseries(op_times_argument, float8[])
+	IS 'a series from arrays of times and values, sorted by time';
+COMMENT ON FUNCTION opseries(op_times_argument, op_values_argument)
+	IS 'a series from arrays of times and values, sorted by time';
+COMMENT ON AGGREGATE opseries_agg(float8) IS 'a series of the values, in the order of the rows';
+COMMENT ON AGGREGATE op_shape_agg(float8) IS 'the shape of the values';
+COMMENT ON FUNCTION opseries_agg_step(internal, float8) IS 'aggregate transition';
+COMMENT ON AGGREGATE opseries_agg(timestamptz, float8) IS 'a series of the values, sorted by time';
+COMMENT ON FUNCTION opseries_agg_step(internal, timestamptz, float8) IS 'aggregate transition';
+COMMENT ON AGGREGATE opseries_agg(timestamp, float8) IS 'a series of the values, sorted by time';
+COMMENT ON FUNCTION opseries_agg_step(internal, timestamp, float8) IS 'aggregate transition';
+COMMENT ON AGGREGATE opseries_agg(date, float8) IS 'a series of the values, sorted by time';
+COMMENT ON FUNCTION opseries_agg_step_date(internal, date, float8) IS 'aggregate transition';
+COMMENT ON AGGREGATE opseries_agg(bigint) IS 'a series of the values, in the order of the rows';
+COMMENT ON AGGREGATE op_shape_agg(bigint) IS 'the shape of the values';
+COMMENT ON FUNCTION opseries_agg_step_bigint(internal, bigint) IS 'aggregate transition';
+COMMENT ON AGGREGATE opseries_agg(timestamptz, bigint) IS 'a series of the values, sorted by time';
+COMMENT ON FUNCTION opseries_agg_step_bigint(internal, timestamptz, bigint)
+	IS 'aggregate transition';
+COMMENT ON AGGREGATE opseries_agg(timestamp, bigint) IS 'a series of the values, sorted by time';
+COMMENT ON FUNCTION opseries_agg_step_bigint(internal, timestamp, bigint) IS 'aggregate transition';
+COMMENT ON AGGREGATE opseries_agg(date, bigint) IS 'a series of the values, sorted by time';
+COMMENT ON FUNCTION opseries_agg_step_date_bigint(internal, date, bigint) IS 'aggregate transition';
+COMMENT ON FUNCTION opseries_agg_final IS 'aggregate result';
+COMMENT ON FUNCTION opseries_agg_final_local IS 'aggregate result';
+COMMENT ON FUNCTION op_shape_agg_final IS 'aggregate result';
+
+COMMENT ON FUNCTION op_concat IS 'implementation of ||';
+COMMENT ON FUNCTION op_length IS 'the number of points, with gaps';
+COMMENT ON FUNCTION op_points IS 'a row for each point';
+COMMENT ON FUNCTION op_slice IS 'the points between two positions';
+COMMENT ON FUNCTION op_between IS 'the points between two times';
+COMMENT ON FUNCTION op_shape IS 'the series as a pattern';
+COMMENT ON FUNCTION op_match IS 'the windows that are alike to a pattern';
+COMMENT ON FUNCTION op_count IS 'the number of windows that are alike to a pattern';
+COMMENT ON FUNCTION op_contains IS 'implementation of @>';
+COMMENT ON FUNCTION op_contains_cartesian IS 'implementation of @~';
+COMMENT ON FUNCTION op_match_any IS 'the windows that are alike to any of several patterns';
+COMMENT ON FUNCTION op_counts IS 'the support of each of several patterns';
+COMMENT ON FUNCTION op_match_tree(integer[], float8[], oppattern[], text)
+	IS 'the paths of a forest that are alike to a pattern';
+COMMENT ON FUNCTION op_match_tree(integer[], op_values_argument, oppattern[], text)
+	IS 'the paths of a forest that are alike to a pattern';
+COMMENT ON FUNCTION op_frequent IS 'the patterns that occur at least min_support times';
+COMMENT ON FUNCTION op_closed IS 'the frequent patterns with no extension that occurs as often';
+COMMENT ON FUNCTION op_maximal IS 'the frequent patterns with no frequent extension';
+COMMENT ON FUNCTION op_frequent_across IS 'the frequent patterns of a collection of series';
+COMMENT ON FUNCTION op_closed_across IS 'the closed patterns of a collection of series';
+COMMENT ON FUNCTION op_maximal_across IS 'the maximal patterns of a collection of series';
+COMMENT ON FUNCTION op_squares IS 'the windows that are followed at once by an alike one';
+COMMENT ON FUNCTION op_square_lengths IS 'one square of each half length that occurs';
+COMMENT ON FUNCTION op_suffixes IS 'positions, sorted by the shape that follows them';
+COMMENT ON FUNCTION op_turning_points IS 'the peaks and troughs';
+COMMENT ON FUNCTION op_quantize IS 'the values, rounded to multiples of a step';
+COMMENT ON FUNCTION op_mark_gaps(opseries, interval)
+	IS 'a gap wherever points are too far apart, by the calendar in UTC';
+COMMENT ON FUNCTION op_mark_gaps(opseries, interval, text)
+	IS 'a gap wherever points are too far apart, by the calendar in a zone';
+COMMENT ON FUNCTION op_next IS 'what follows a pattern, and how often';
+COMMENT ON FUNCTION op_distribution IS 'the support of every pattern of one length';
+COMMENT ON FUNCTION op_entropy IS 'the entropy in bits of the patterns of one length';
+COMMENT ON FUNCTION op_sparkline IS 'the series as a line of bars';
+COMMENT ON FUNCTION op_svg IS 'the series as an SVG line chart';
+COMMENT ON FUNCTION op_search IS 'every occurrence of a pattern, from an index';
+COMMENT ON FUNCTION op_index_info IS 'what an index holds, and its size';
+COMMENT ON FUNCTION op_index_check IS 'raises an error if an index is damaged';
+COMMENT ON FUNCTION op_follow_trigger IS 'records the changes to a followed table';
+COMMENT ON FUNCTION op_planner_support IS 'costs and row counts for the planner';
+COMMENT ON FUNCTION op_search_support IS 'row counts for the planner';
+COMMENT ON FUNCTION op_contains_selectivity IS 'selectivity of @>';
+COMMENT ON FUNCTION op_contains_cartesian_selectivity IS 'selectivity of @~';
+COMMENT ON FUNCTION opst_handler IS 'the index access method';
+COMMENT ON FUNCTION opst_order_relation IS 'names the relation of opseries_ops';
+COMMENT ON FUNCTION opst_cartesian_relation IS 'names the relation of opseries_cartesian_ops';
+COMMENT ON PROCEDURE op_follow IS 'starts to track the changes to a table';
+COMMENT ON PROCEDURE op_refresh IS 'brings what is stored for a followed table up to date';
+COMMENT ON OPERATOR || (opseries, opseries) IS 'one series after the other';
+COMMENT ON OPERATOR @> (opseries, oppattern) IS 'contains the pattern';
+COMMENT ON OPERATOR @~ (opseries, oppattern) IS 'contains the pattern under the Cartesian relation';
