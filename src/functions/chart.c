@@ -21,8 +21,8 @@ chart_check_size(int32 size, const char *name)
 	return size;
 }
 
-int
-chart_column_of(chart *drawing, uint32 position)
+static inline int
+column_of(chart *drawing, uint32 position)
 {
 	double place = drawing->by_time ? (double) store_time_at(&drawing->series, position) : position;
 	double column = (place - drawing->origin) * drawing->columns_a_unit;
@@ -33,6 +33,12 @@ chart_column_of(chart *drawing, uint32 position)
 	if (drawing->series.length <= (uint32) drawing->count)
 		column += 0.5;
 	return (int) Max(0, Min(column, drawing->count - 1));
+}
+
+int
+chart_column_of(chart *drawing, uint32 position)
+{
+	return column_of(drawing, position);
 }
 
 static void
@@ -94,7 +100,7 @@ chart_fill(chart *drawing, int columns, bool by_time)
 	drawing->high = -INFINITY;
 	choose_axis(drawing, by_time);
 	for (store_begin(&at, &drawing->series); store_next(&at);)
-		add_point(drawing, &drawing->columns[chart_column_of(drawing, at.position)], at.value);
+		add_point(drawing, &drawing->columns[column_of(drawing, at.position)], at.value);
 }
 
 double

@@ -21,7 +21,20 @@ put_match(void *arg, uint32 start)
 	call_end_row(&out->rows);
 }
 
-SCOPED_FUNCTION(op_match, RETURNS_VALUE)
+/* Short series come by the million and take no memory, so only longer ones get a context. */
+static inline void
+search(const match_pattern *pattern, store_reader *series, match_sink *sink)
+{
+	MemoryContext caller = series->length > BLOCK_POINTS ? scope_begin() : NULL;
+
+	match_series(pattern, series, sink);
+	if (caller != NULL)
+		scope_end(caller);
+}
+
+OPST_FUNCTION(op_match);
+Datum
+op_match(PG_FUNCTION_ARGS)
 {
 	match_relation relation = call_relation(PG_GETARG_DATUM(2));
 	const match_pattern *pattern;
@@ -34,7 +47,7 @@ SCOPED_FUNCTION(op_match, RETURNS_VALUE)
 	if (pattern == NULL)
 		return (Datum) 0;
 	out.length = pattern->length;
-	match_series(pattern, &out.series, &sink);
+	search(pattern, &out.series, &sink);
 	return (Datum) 0;
 }
 
@@ -48,23 +61,17 @@ prefetch_next_row(const void *value)
 		__builtin_prefetch((const void *) ((uintptr_t) value - back));
 }
 
-/* Short series come by the million and take no memory, so only longer ones get a context. */
 static inline uint64
 count_matches(FunctionCallInfo fcinfo, match_relation relation, match_sink *sink)
 {
 	const match_pattern *pattern;
-	MemoryContext caller;
 	store_reader series;
 
 	prefetch_next_row(PG_GETARG_POINTER(0));
 	series_open(&series, PG_GETARG_DATUM(0));
 	pattern = prepared_pattern(fcinfo, 1, relation, series.length);
-	if (pattern == NULL)
-		return 0;
-	caller = series.length > BLOCK_POINTS ? scope_begin() : NULL;
-	match_series(pattern, &series, sink);
-	if (caller != NULL)
-		scope_end(caller);
+	if (pattern != NULL)
+		search(pattern, &series, sink);
 	return sink->count;
 }
 

@@ -70,21 +70,28 @@ round_in_numeric(double size, double step)
 	return rounded;
 }
 
-/* How many steps are nearest to a size, or -1 if only numeric can tell. */
-static double
-count_steps(double size, double step)
+static pg_noinline double
+count_steps_exactly(double size, double step)
 {
-	double ratio = size / step, count = rint(ratio);
 	double numbers[] = {size, step}, whole[lengthof(numbers)];
 	int64 steps, twice_rest;
 
-	if (step >= DBL_MIN && 0.5 - fabs(ratio - count) > ratio * PRINTED_DOUBT)
-		return count;
 	if (decimal_scale(numbers, lengthof(numbers), 0, whole) < 0)
 		return -1;
 	steps = (int64) whole[0] / (int64) whole[1];
 	twice_rest = (int64) whole[0] % (int64) whole[1] * 2;
 	return (double) (steps + (twice_rest + steps % 2 > (int64) whole[1]));
+}
+
+/* How many steps are nearest to a size, or -1 if only numeric can tell. */
+static inline double
+count_steps(double size, double step, double inverse)
+{
+	double ratio = size * inverse, count = decimal_nearest_whole(ratio);
+
+	if (likely(0.5 - fabs(ratio - count) > ratio * PRINTED_DOUBT))
+		return count;
+	return count_steps_exactly(size, step);
 }
 
 void
@@ -95,7 +102,10 @@ printed_round(double *values, uint32 count, double step)
 	{
 		double steps, rounded;
 	} known[KNOWN_MULTIPLES] = {{0}};
-	double whole_step;
+	/*
+	 * At the ends of the range, the step or its inverse has too few bits. NaN leaves all in doubt.
+	 */
+	double inverse = step >= DBL_MIN && 1 / step >= DBL_MIN ? 1 / step : NAN, whole_step;
 	int scale = decimal_scale(&step, 1, 0, &whole_step);
 
 	for (uint32 i = 0; i < count; host_tick(i++))
@@ -104,7 +114,7 @@ printed_round(double *values, uint32 count, double step)
 
 		if (!isfinite(size))
 			continue;
-		steps = count_steps(size, step);
+		steps = count_steps(size, step, inverse);
 		if (steps < 0)
 			rounded = round_in_numeric(size, step);
 		else if (scale >= 0 && steps * whole_step < 0x1p53)

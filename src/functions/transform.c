@@ -82,6 +82,17 @@ SCOPED_FUNCTION(op_turning_points, RETURNS_VARLENA)
 	return points_to_series(&state.kept);
 }
 
+/* With the arrays freed, scope_call need not copy the result. */
+static Datum
+series_of_scratch(double *values, TimestampTz *times, uint32 length)
+{
+	Datum series = series_make(values, times, length);
+
+	host_free(values);
+	host_free(times);
+	return series;
+}
+
 SCOPED_FUNCTION(op_quantize, RETURNS_VARLENA)
 {
 	double step = PG_GETARG_FLOAT8(1);
@@ -95,7 +106,7 @@ SCOPED_FUNCTION(op_quantize, RETURNS_VARLENA)
 	series_open(&series, PG_GETARG_DATUM(0));
 	values = store_all_values(&series);
 	printed_round(values, series.length, step);
-	return series_make(values, store_all_times(&series), series.length);
+	return series_of_scratch(values, store_all_times(&series), series.length);
 }
 
 /* Halfway, unless an end is infinite. */
@@ -147,5 +158,5 @@ SCOPED_FUNCTION(op_mark_gaps, RETURNS_VARLENA)
 			times[i + added] = time_of_gap(times[i - 1], times[i]);
 		}
 	}
-	return series_make(values, times, length);
+	return series_of_scratch(values, times, length);
 }

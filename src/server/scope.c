@@ -9,6 +9,8 @@
 /* The name is the mark, so an error leaves no flag to be cleared. */
 #define UNLIMITED_NAME "opst index upkeep"
 
+#define COPIED_BYTES ((size_t) 1024 * 1024)
+
 MemoryContext
 scope_begin(void)
 {
@@ -27,7 +29,13 @@ scope_call(FunctionCallInfo fcinfo, PGFunction body, scope_result result)
 	if (SOFT_ERROR_OCCURRED(fcinfo->context))
 		return value;
 	if (result == RETURNS_VARLENA && !fcinfo->isnull)
+	{
+		/* So does a large result with little beside it, which is not worth copying. */
+		if (VARSIZE_ANY(DatumGetPointer(value)) >
+		    Max(COPIED_BYTES, MemoryContextMemAllocated(own, true) / 2))
+			return value;
 		value = datumCopy(value, false, -1);
+	}
 	MemoryContextDelete(own);
 	return value;
 }

@@ -69,7 +69,11 @@ calendar_gap_begin(calendar_gap *rule, const Interval *max_gap, pg_tz *zone)
 		         errhint("Give an interval a little longer than the usual one between points.")));
 	if (months != 0 || (max_gap->day != 0 && !pg_get_timezone_offset(zone, &fixed_offset)))
 		spread += CLOCK_SLACK;
-	*rule = (calendar_gap){*max_gap, zone, clamp_span(span - spread), clamp_span(span + spread)};
+	*rule =
+		(calendar_gap){*max_gap, zone, clamp_span(span - spread + 1), clamp_span(span + spread)};
+
+	/* No time is nearer than this to -infinity. */
+	rule->least = Min(rule->least, (uint64) MIN_TIMESTAMP - (uint64) DT_NOBEGIN);
 }
 
 /*
@@ -110,6 +114,8 @@ calendar_gap_exactly(const calendar_gap *rule, TimestampTz earlier, TimestampTz 
 
 	if (TIMESTAMP_NOT_FINITE(earlier) || TIMESTAMP_NOT_FINITE(later))
 		return earlier != later && !COMPAT_INTERVAL_IS_INFINITE(span);
+	if ((uint64) later - (uint64) earlier > rule->most)
+		return true;
 	if (!shift_date(&earlier, rule->zone, span->month, 0))
 		return span->month < 0;
 	if (!shift_date(&earlier, rule->zone, 0, span->day))

@@ -30,7 +30,7 @@ typedef struct calendar_gap
 {
 	Interval max_gap;
 	pg_tz *zone;
-	uint64 least, most; /* microseconds that the sum is sure to lie between */
+	uint64 least, most; /* fewer microseconds than the first are no gap; more than the second are */
 } calendar_gap;
 
 /* Refuses an interval that is not above 0. */
@@ -43,10 +43,9 @@ calendar_is_gap(const calendar_gap *rule, TimestampTz earlier, TimestampTz later
 {
 	uint64 apart = (uint64) later - (uint64) earlier;
 
-	if (TIMESTAMP_NOT_FINITE(earlier) || TIMESTAMP_NOT_FINITE(later) ||
-	    (apart > rule->least && apart <= rule->most) || rule->least == 0)
-		return calendar_gap_exactly(rule, earlier, later);
-	return apart > rule->most;
+	if (likely(apart < rule->least && !TIMESTAMP_IS_NOEND(later)))
+		return false;
+	return calendar_gap_exactly(rule, earlier, later);
 }
 
 #endif

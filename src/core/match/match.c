@@ -115,7 +115,7 @@ match_run(const match_pattern *pattern, const code_run *run, uint32_t owned, uin
 	if (run->count < pattern->length)
 		return;
 	windows = HOST_MIN(owned, run->count - pattern->length + 1);
-	if (windows > 128 || run->gaps != NULL || !only_counts(pattern, sink))
+	if (windows > 128 || run->gaps != NULL || pattern->length > SCAN_MAX_POINTS)
 	{
 		match_tiles(pattern, run, windows, offset, sink);
 		return;
@@ -123,8 +123,13 @@ match_run(const match_pattern *pattern, const code_run *run, uint32_t owned, uin
 
 	/* Short series come by the million, and setting up the tiles would cost as much as the scan. */
 	scan_windows(&pattern->filter, run->codes, run->width, windows, passed);
-	sink->count += sink->first_only ? (passed[0] | passed[1]) != 0
-	                                : bits_count(passed[0]) + bits_count(passed[1]);
+	if (only_counts(pattern, sink))
+		sink->count += sink->first_only ? (passed[0] | passed[1]) != 0
+		                                : bits_count(passed[0]) + bits_count(passed[1]);
+	else
+		for (uint32_t word = 0; word < 2; word++)
+			for (; passed[word] != 0; passed[word] &= passed[word] - 1)
+				report(sink, offset + 64 * word + __builtin_ctzll(passed[word]), pattern->length);
 }
 
 void

@@ -68,6 +68,7 @@ extern void block_read_values(const value_block *block, uint32_t start, uint32_t
                               double *out);
 
 extern void block_open_times(time_block *block, const uint8_t *bytes, size_t size, uint32_t count);
+extern void block_read_times(const time_block *block, uint32_t start, uint32_t count, int64_t *out);
 
 HOST_INLINE uint64_t
 block_line_at(const time_header *header, uint32_t i)

@@ -73,3 +73,17 @@ block_open_times(time_block *block, const uint8_t *bytes, size_t size, uint32_t 
 		host_fail_damaged("a block of times has the wrong size");
 	block->residues = bytes + sizeof(time_header);
 }
+
+void
+block_read_times(const time_block *block, uint32_t start, uint32_t count, int64_t *restrict out)
+{
+	const time_header *header = &block->header;
+	uint64_t first = (uint64_t) block_time_at(block, start), step = header->unit * header->step;
+
+	if (header->bits == 0 && header->fraction == 0)
+		for (uint32_t i = 0; i < count; i++)
+			out[i] = (int64_t) (first + i * step);
+	else
+		for (uint32_t i = 0; i < count; i++)
+			out[i] = block_time_at(block, start + i);
+}

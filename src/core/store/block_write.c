@@ -2,6 +2,7 @@
 #include <float.h>
 #include <math.h>
 
+#include "core/base/simd.h"
 #include "core/store/block.h"
 #include "core/store/decimal.h"
 
@@ -22,11 +23,33 @@ typedef struct block_draft
 	int64_t dictionary[DICTIONARY_ENTRIES];
 } block_draft;
 
+/* Adding 0 turns -0 into 0. */
+HOST_INLINE void
+copy_values_body(const double *restrict values, uint32_t count, double *restrict copy,
+                 int64_t *gaps)
+{
+	int64_t total = 0;
+
+	for (uint32_t i = 0; i < count; i++)
+	{
+		copy[i] = values[i] + 0.0;
+		total += isnan(values[i]) != 0;
+	}
+	*gaps = total;
+}
+
+SIMD_VARIANTS(copy_values, (const double *values, uint32_t count, double *copy, int64_t *gaps),
+              (values, count, copy, gaps))
+
 static void
 fill_gaps(block_draft *draft, const double *values, uint8_t *gaps)
 {
+	int64_t gap_count;
 	double last = 0;
 
+	copy_values(values, draft->count, draft->values, &gap_count);
+	if (gap_count == 0)
+		return;
 	for (uint32_t i = 0; i < draft->count; i++)
 		if (!isnan(values[i]))
 		{
@@ -55,35 +78,53 @@ choose(block_draft *draft, block_form form, int width, size_t bytes)
 	draft->bytes = bytes;
 }
 
-static bool
+HOST_INLINE bool
 is_jump(double difference)
 {
-	return difference < INT8_MIN || difference > INT8_MAX;
+	return (difference < INT8_MIN) | (difference > INT8_MAX);
 }
+
+/* In integers, since the compiler may not reorder a floating-point minimum. */
+HOST_INLINE void
+survey_body(const double *scaled, uint32_t count, int64_t *low, int64_t *high, uint32_t *jumps)
+{
+	int64_t least = (int64_t) scaled[0], most = least,
+			total = 1; /* the first code is always a jump */
+
+	for (size_t i = 1; i < count; i++)
+	{
+		int64_t whole = (int64_t) scaled[i];
+
+		least = HOST_MIN(least, whole);
+		most = HOST_MAX(most, whole);
+		total += is_jump(scaled[i] - scaled[i - 1]);
+	}
+	*low = least;
+	*high = most;
+	*jumps = (uint32_t) total;
+}
+
+SIMD_VARIANTS(survey,
+              (const double *scaled, uint32_t count, int64_t *low, int64_t *high, uint32_t *jumps),
+              (scaled, count, low, high, jumps))
 
 static void
 try_decimal(block_draft *draft)
 {
 	int scale = decimal_scale(draft->values, draft->count, 0, draft->scaled);
-	double low, high, range;
-	uint32_t jumps = 1; /* the first code is always given as one */
+	int64_t low, high, range;
+	uint32_t jumps;
 	int width;
 
 	if (scale < 0)
 		return;
-	low = high = draft->scaled[0];
-	for (uint32_t i = 1; i < draft->count; i++)
-	{
-		low = HOST_MIN(low, draft->scaled[i]);
-		high = HOST_MAX(high, draft->scaled[i]);
-		jumps += is_jump(draft->scaled[i] - draft->scaled[i - 1]);
-	}
+	survey(draft->scaled, draft->count, &low, &high, &jumps);
 	range = high - low;
 	if (range > UINT32_MAX)
 		return;
 	width = range <= UINT8_MAX ? 1 : range <= UINT16_MAX ? 2 : 4;
 	draft->header.scale = scale;
-	draft->header.base = (int64_t) low + ((int64_t) 1 << (8 * width - 1));
+	draft->header.base = low + ((int64_t) 1 << (8 * width - 1));
 	choose(draft, BLOCK_DECIMAL, width, (size_t) draft->count * width);
 
 	if (draft->count >= DELTA_MIN_POINTS &&

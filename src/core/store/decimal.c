@@ -7,13 +7,10 @@
 const double decimal_powers[DECIMAL_MAX_SCALE + 1] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                                       1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
 
-/* Adding 1.5 * 2^52 pushes the fraction out of the mantissa; unlike rint, it vectorises. */
 HOST_INLINE double
 to_whole(double value, double power)
 {
-	double shifted = value * power + 0x1.8p52;
-
-	return shifted - 0x1.8p52;
+	return decimal_nearest_whole(value * power);
 }
 
 HOST_INLINE bool

@@ -263,11 +263,12 @@ store_read_times(store_reader *reader, uint32_t start, uint32_t count, int64_t *
 {
 	for (uint32_t end = start + count; start < end; host_check_interrupts())
 	{
-		time_block block = *time_block_of(reader, start / BLOCK_POINTS);
+		uint32_t taken = HOST_MIN(end - start, BLOCK_POINTS - start % BLOCK_POINTS);
 
-		do
-			*out++ = block_time_at(&block, start % BLOCK_POINTS);
-		while (++start < end && start % BLOCK_POINTS != 0);
+		block_read_times(time_block_of(reader, start / BLOCK_POINTS), start % BLOCK_POINTS, taken,
+		                 out);
+		start += taken;
+		out += taken;
 	}
 }
 
