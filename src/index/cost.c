@@ -30,6 +30,12 @@ typedef struct index_facts
 	double random_page, sequential_page;
 } index_facts;
 
+static double
+pending_points(const index_meta *meta)
+{
+	return (double) (meta->pending_tail - meta->pending_head) / RANK_BYTES;
+}
+
 static Cost
 cost_of_scanning(const index_facts *facts, double points)
 {
@@ -89,9 +95,9 @@ cost_estimate(PlannerInfo *root, IndexPath *path, double loops, Cost *startup, C
 	{
 		Expr *clause = lfirst_node(RestrictInfo, cell)->clause;
 		Node *pattern = IsA(clause, OpExpr) ? get_rightop(clause) : NULL;
-		double pending = (double) (facts.meta.pending_tail - facts.meta.pending_head) / RANK_BYTES;
 
-		one_search += cost_of_lookup(root, &facts, pattern) + cost_of_scanning(&facts, pending);
+		one_search += cost_of_lookup(root, &facts, pattern) +
+		              cost_of_scanning(&facts, pending_points(&facts.meta));
 	}
 
 	/* A bitmap is whole before its first row, and the executor searches once for each of an ANY. */
@@ -129,7 +135,7 @@ points_in_index(Oid index_id, match_relation *relation)
 		{
 			meta_read(index, &meta);
 			*relation = (match_relation) meta.relation;
-			points += (double) (meta.points + (meta.pending_tail - meta.pending_head) / RANK_BYTES);
+			points += (double) meta.points + pending_points(&meta);
 		}
 		relation_close(index, NoLock);
 	}
