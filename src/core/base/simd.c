@@ -2,6 +2,7 @@
 #include "core/base/simd.h"
 
 simd_level simd_active = SIMD_SCALAR;
+bool simd_has_popcount;
 
 simd_level
 simd_select(simd_level widest)
@@ -17,6 +18,7 @@ simd_select(simd_level widest)
 	    __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
 	    __builtin_cpu_supports("avx512vl"))
 		simd_active = SIMD_AVX512;
+	simd_has_popcount = simd_active == SIMD_AVX512 && __builtin_cpu_supports("avx512vpopcntdq");
 #elif defined(SIMD_HAS_NEON)
 	if (widest >= SIMD_NEON)
 		simd_active = SIMD_NEON;

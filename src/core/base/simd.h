@@ -19,6 +19,9 @@ typedef enum simd_level
 /* The level in use. Only simd_select changes it. */
 extern simd_level simd_active;
 
+/* Whether that level is AVX-512 with its population count, which is a feature of its own. */
+extern bool simd_has_popcount;
+
 /* Uses the widest level that the processor has, up to `widest`, and returns it. */
 extern simd_level simd_select(simd_level widest);
 
@@ -30,6 +33,7 @@ extern simd_level simd_select(simd_level widest);
 #define SIMD_TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
 #define SIMD_TARGET_AVX512                                                                         \
 	__attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx2,bmi,bmi2,popcnt")))
+#define SIMD_TARGET_AVX512_POPCOUNT __attribute__((target("avx512f,avx512vpopcntdq")))
 #define SIMD_VARIANTS(name, parameters, arguments)                                                 \
 	SIMD_TARGET_AVX512 static void name##_avx512 parameters                                        \
 	{                                                                                              \
@@ -54,6 +58,18 @@ extern simd_level simd_select(simd_level widest);
 	{                                                                                              \
 		name##_body arguments;                                                                     \
 	}
+#endif
+
+/* Of the hand-written name##_scalar, _neon, _avx2 and _avx512, the one for the active level. */
+#if defined(__x86_64__)
+#define SIMD_KERNEL(name)                                                                          \
+	(simd_active == SIMD_AVX512 ? name##_avx512                                                    \
+	 : simd_active == SIMD_AVX2 ? name##_avx2                                                      \
+	                            : name##_scalar)
+#elif defined(SIMD_HAS_NEON)
+#define SIMD_KERNEL(name) (simd_active == SIMD_NEON ? name##_neon : name##_scalar)
+#else
+#define SIMD_KERNEL(name) name##_scalar
 #endif
 
 #endif

@@ -266,24 +266,6 @@ SCAN_KERNEL(scan_avx512, compare_avx512)
 SCAN_KERNEL(scan_neon, compare_neon)
 #endif
 
-static void
-scan_with_active_kernel(const scan_filter *filter, const char *codes, int width, uint32_t windows,
-                        uint64_t *passed)
-{
-#if defined(__x86_64__)
-	if (simd_active == SIMD_AVX512)
-		scan_avx512(filter, codes, width, windows, passed);
-	else if (simd_active == SIMD_AVX2)
-		scan_avx2(filter, codes, width, windows, passed);
-	else
-#elif defined(SIMD_HAS_NEON)
-	if (simd_active == SIMD_NEON)
-		scan_neon(filter, codes, width, windows, passed);
-	else
-#endif
-		scan_scalar(filter, codes, width, windows, passed);
-}
-
 void
 scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t windows,
              uint64_t *passed)
@@ -296,7 +278,7 @@ scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t w
 	}
 #endif
 	if (windows >= 64)
-		scan_with_active_kernel(filter, codes, width, windows, passed);
+		SIMD_KERNEL(scan)(filter, codes, width, windows, passed);
 	else if (windows > 0)
 	{
 		char padded[(64 + SCAN_MAX_POINTS) * 8];
@@ -304,7 +286,7 @@ scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t w
 
 		memcpy(padded, codes, used);
 		memset(padded + used, 0, (size_t) (64 - windows) * width);
-		scan_with_active_kernel(filter, padded, width, 64, passed);
+		SIMD_KERNEL(scan)(filter, padded, width, 64, passed);
 		*passed &= ((uint64_t) 1 << windows) - 1;
 	}
 }
