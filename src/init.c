@@ -1,6 +1,7 @@
 /* Loads the library. */
 #include "postgres.h"
 
+#include "functions/parallel_scan.h"
 #include "index/am.h"
 #include "server/settings.h"
 
@@ -13,4 +14,5 @@ _PG_init(void)
 {
 	settings_define();
 	options_define();
+	parallel_scan_install();
 }

@@ -55,6 +55,11 @@ CREATE FUNCTION brute.matches(vals float8[], pattern float8[], relation text) RE
 RETURN ARRAY(SELECT start_pos FROM brute.windows(vals, cardinality(pattern), relation)
              WHERE likeness = (SELECT brute.likeness(pattern, relation)) ORDER BY 1);
 
+-- The rank distance of two windows with no gaps.
+CREATE FUNCTION brute.distance(a float8[], b float8[]) RETURNS float8 IMMUTABLE
+RETURN (SELECT coalesce(sum(abs(sign(a[j] - a[i]) - sign(b[j] - b[i]))) / (2 * count(*)), 0)
+        FROM generate_series(1, cardinality(a)) AS j, generate_series(1, j - 1) AS i);
+
 -- A window of the values, with any gap filled.
 CREATE FUNCTION brute.pattern(vals float8[], seed int, length int) RETURNS float8[] IMMUTABLE
 RETURN ARRAY(SELECT coalesce(vals[brute.noise(seed, 0, greatest(cardinality(vals) - length, 1)) + i], 0)

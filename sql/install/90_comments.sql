@@ -107,6 +107,12 @@ COMMENT ON FUNCTION op_match_tree(integer[], float8[], oppattern[], text)
 	IS 'the paths of a forest that are alike to a pattern';
 COMMENT ON FUNCTION op_match_tree(integer[], op_values_argument, oppattern[], text)
 	IS 'the paths of a forest that are alike to a pattern';
+COMMENT ON FUNCTION op_distance IS 'the share of the pairs of points that compare differently';
+COMMENT ON FUNCTION op_similar IS 'the windows nearest to an example';
+COMMENT ON FUNCTION op_similar_across IS 'the windows of a collection nearest to an example';
+COMMENT ON FUNCTION op_least_distance IS 'implementation of <~>';
+COMMENT ON OPERATOR <~> (opseries, oppattern) IS 'the least distance of any window';
+COMMENT ON FUNCTION op_downsample IS 'the median of each group of neighbouring points';
 COMMENT ON FUNCTION op_frequent IS 'the patterns that occur at least min_support times';
 COMMENT ON FUNCTION op_closed IS 'the frequent patterns with no extension that occurs as often';
 COMMENT ON FUNCTION op_maximal IS 'the frequent patterns with no frequent extension';

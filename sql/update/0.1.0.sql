@@ -5,6 +5,7 @@
 
 \ir ../install/13_arguments.sql
 \ir ../install/21_local_times.sql
+\ir ../install/32_similar.sql
 
 CREATE FUNCTION op_mark_gaps(series opseries, max_gap interval, time_zone text) RETURNS opseries
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT op_planner_support;

@@ -23,6 +23,10 @@
 #define PLANNED_PATTERN_BYTES 4096
 #define PLANNED_PATTERNS 32
 
+#define UNKNOWN_EXAMPLE_POINTS 128
+
+#define BY_EXAMPLE (-1)
+
 /* A call, as a model of its rows sees it. */
 typedef struct planned_call
 {
@@ -213,13 +217,49 @@ rows_of_suffixes(const planned_call *call)
 	                         : call->points;
 }
 
+static double
+example_length(const planned_call *call)
+{
+	const Const *example = known_argument(call, 1);
+
+	return example != NULL ? pattern_open(PG_DETOAST_DATUM_PACKED(example->constvalue)).count
+	                       : UNKNOWN_EXAMPLE_POINTS;
+}
+
+static double
+rows_of_similar(const planned_call *call)
+{
+	const Node *k = list_nth(call->arguments, 2);
+	const Const *overlapping = known_argument(call, 4);
+	double windows = call->points / (overlapping != NULL && DatumGetBool(overlapping->constvalue)
+	                                     ? 1
+	                                     : 1.5 * example_length(call));
+
+	if (known_argument(call, 3) != NULL)
+		windows /= 10;
+	return IsA(k, Const) && ((const Const *) k)->constisnull
+	           ? windows
+	           : Min(windows, number_argument(call, 2, 10));
+}
+
+/*
+ * Each point makes words with all those in reach, and each window then tests a part of its pairs.
+ */
+static double
+cost_of_similar(const planned_call *call)
+{
+	double length = example_length(call);
+
+	return 0.5 + length / 100 + length * length / 8000;
+}
+
 /*
  * The first whose prefix fits a function's name applies. Without `rows`, the catalog's number does.
  */
 static const struct function_model
 {
 	const char *prefix;
-	double cost; /* in cpu_operator_costs a point */
+	double cost; /* in cpu_operator_costs a point, or BY_EXAMPLE */
 	double (*rows)(const planned_call *call);
 } models[] = {
 	{"op_contains", ESTIMATE_SCAN_OPERATORS, NULL},
@@ -227,6 +267,8 @@ static const struct function_model
 	{"op_count", ESTIMATE_SCAN_OPERATORS, NULL},
 	{"op_match_any", 0.3, rows_of_match_any},
 	{"op_match", ESTIMATE_SCAN_OPERATORS, rows_of_match},
+	{"op_similar", BY_EXAMPLE, rows_of_similar},
+	{"op_least_distance", BY_EXAMPLE, NULL},
 	{"op_points", 1, rows_of_points},
 	{"op_distribution", 1, rows_of_distribution},
 	{"op_maximal", 4, rows_of_mining},
@@ -265,12 +307,16 @@ estimate_rows(SupportRequestRows *request)
 static void
 estimate_cost(SupportRequestCost *request)
 {
-	List *arguments = call_arguments(request->node);
-	series_size size = series_size_of(request->root, arguments != NIL ? linitial(arguments) : NULL);
+	planned_call call = {request->root, call_arguments(request->node), 0};
+	series_size size =
+		series_size_of(call.root, call.arguments != NIL ? linitial(call.arguments) : NULL);
+	double cost = model_of(request->funcid)->cost;
 
+	if (cost == BY_EXAMPLE)
+		cost = cost_of_similar(&call);
 	request->startup = 0;
-	request->per_tuple = (2 + size.points * model_of(request->funcid)->cost) * cpu_operator_cost +
-	                     size.toast_pages * seq_page_cost;
+	request->per_tuple =
+		(2 + size.points * cost) * cpu_operator_cost + size.toast_pages * seq_page_cost;
 }
 
 /*

@@ -3,7 +3,7 @@
 
 #include "core/tree/mining.h"
 #include "functions/call.h"
-#include "types/arrays.h"
+#include "functions/collection.h"
 #include "types/pattern.h"
 #include "types/series.h"
 
@@ -15,12 +15,8 @@ typedef struct mining_call
 	call_rows rows;
 	rank_text text;
 	mining_request request;
-
-	/* The series that times are read from; in a collection, the one last needed. */
 	store_reader series;
-	uint32 series_no;
-	Datum *elements;
-	int first_subscript;
+	collection all; /* in place of that, for the _across forms */
 } mining_call;
 
 static void
@@ -35,22 +31,12 @@ read_one(mining_call *call, Datum series)
 static void
 read_collection(mining_call *call, ArrayType *array)
 {
-	array_cursor cursor;
-	int count = arrays_begin(&cursor, array);
-	uint32 *starts = HOST_NEW(uint32, count);
-	uint64 length = 0;
+	collection *all = &call->all;
+	uint32 *starts;
+	uint64 length;
 
-	call->elements = HOST_NEW(Datum, count);
-	call->first_subscript = count > 0 ? ARR_LBOUND(array)[0] : 1;
-	for (int i = 0; i < count; i++, length++)
-	{
-		starts[i] = (uint32) length;
-		if (!arrays_next(&cursor, &call->elements[i]))
-			continue;
-		series_open(&call->series, call->elements[i]);
-		length += call->series.length;
-		store_close(&call->series);
-	}
+	collection_open(all, array, 1);
+	length = all->starts[all->count];
 	if (length > RANK_TEXT_MAX_LENGTH)
 		ereport(ERROR,
 		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
@@ -58,19 +44,16 @@ read_collection(mining_call *call, ArrayType *array)
 		         errhint("Mine parts of the collection, and add up supports with op_counts.")));
 	host_expect(length * (sizeof(uint32) + TREE_BYTES));
 	rank_text_create(&call->text, (uint32) length);
-	for (int i = 0; i < count; i++)
+	starts = HOST_NEW(uint32, all->count);
+	for (int i = 0; i < all->count; host_tick(i++))
 	{
-		call->text.ranks[(i + 1 < count ? starts[i + 1] : length) - 1] = RANK_GAP;
-		if (call->elements[i] == (Datum) 0)
-			continue;
-		series_open(&call->series, call->elements[i]);
-		rank_text_of_series(&call->series, call->text.ranks + starts[i]);
-		store_close(&call->series);
-		host_tick(i);
+		starts[i] = (uint32) all->starts[i];
+		call->text.ranks[all->starts[i + 1] - 1] = RANK_GAP;
+		if (all->elements[i] != (Datum) 0)
+			rank_text_of_series(collection_series(all, i), call->text.ranks + starts[i]);
 	}
-	call->series_no = PG_UINT32_MAX;
 	call->request.series_starts = starts;
-	call->request.series = count;
+	call->request.series = all->count;
 }
 
 static void
@@ -79,15 +62,10 @@ put_pattern(void *arg, const mined_pattern *found)
 	mining_call *call = arg;
 	bool across = call->request.series > 0;
 	uint32 start = found->start - (across ? call->request.series_starts[found->series_no] : 0);
+	store_reader *series =
+		across ? collection_series(&call->all, (int) found->series_no) : &call->series;
 	Datum pattern = (Datum) 0;
 
-	if (across && found->series_no != call->series_no)
-	{
-		if (call->series_no != PG_UINT32_MAX)
-			store_close(&call->series);
-		series_open(&call->series, call->elements[found->series_no]);
-		call->series_no = found->series_no;
-	}
 	if (found->length <= LONGEST_PATTERN_SHOWN)
 	{
 		pattern = pattern_of_numbers(call->text.ranks + found->start, found->length);
@@ -99,11 +77,11 @@ put_pattern(void *arg, const mined_pattern *found)
 	call_put(&call->rows, Int64GetDatum(found->support));
 	call_put(&call->rows, Int64GetDatum(found->extension_support));
 	call_put(&call->rows, Int32GetDatum(start + 1));
-	call_put_time(&call->rows, &call->series, start);
-	call_put_time(&call->rows, &call->series, start + found->length - 1);
+	call_put_time(&call->rows, series, start);
+	call_put_time(&call->rows, series, start + found->length - 1);
 	if (across)
 	{
-		call_put(&call->rows, Int32GetDatum(call->first_subscript + found->series_no));
+		call_put(&call->rows, Int32GetDatum(call->all.first_subscript + found->series_no));
 		call_put(&call->rows, Int32GetDatum(found->series_count));
 	}
 	call_end_row(&call->rows);

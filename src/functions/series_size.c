@@ -62,20 +62,29 @@ size_of_constant(const Const *constant)
 	return size;
 }
 
-static series_size
-size_in_table(Oid table_id, AttrNumber column, double rows)
+double
+series_toast_pages(Oid table_id)
 {
 	Relation table = relation_open(table_id, NoLock);
-	double bytes = get_attavgwidth(table_id, column), toast_pages = 0;
+	double pages = 0;
 
 	if (OidIsValid(table->rd_rel->reltoastrelid))
 	{
 		Relation toast = relation_open(table->rd_rel->reltoastrelid, AccessShareLock);
 
-		toast_pages = RelationGetNumberOfBlocks(toast) / Max(rows, 1);
+		pages = RelationGetNumberOfBlocks(toast);
 		relation_close(toast, AccessShareLock);
 	}
 	relation_close(table, NoLock);
+	return pages;
+}
+
+static series_size
+size_in_table(Oid table_id, AttrNumber column, double rows)
+{
+	double bytes = get_attavgwidth(table_id, column),
+		   toast_pages = series_toast_pages(table_id) / Max(rows, 1);
+
 	bytes += toast_pages * BLCKSZ;
 	if (bytes == 0)
 		return unknown;

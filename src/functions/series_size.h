@@ -14,4 +14,7 @@ typedef struct series_size
 /* The expression is a series or an array of them. Either argument may be NULL. */
 extern series_size series_size_of(PlannerInfo *root, Node *expression);
 
+/* The size of a locked table's TOAST table, where long series lie. */
+extern double series_toast_pages(Oid table_id);
+
 #endif

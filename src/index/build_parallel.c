@@ -18,6 +18,7 @@
 #include "utils/guc.h"
 #include "utils/snapmgr.h"
 
+#include "functions/series_size.h"
 #include "index/build.h"
 
 #define KEY_SHARED 1
@@ -86,18 +87,11 @@ opst_build_worker(dsm_segment *memory, shm_toc *contents)
 static int
 plan_workers(Relation table, Relation index)
 {
-	int64 blocks = RelationGetNumberOfBlocks(table);
+	double blocks = RelationGetNumberOfBlocks(table) + series_toast_pages(RelationGetRelid(table));
 	int nesting, workers;
 
 	if (IsInParallelMode())
 		return 0;
-	if (OidIsValid(table->rd_rel->reltoastrelid))
-	{
-		Relation toast = table_open(table->rd_rel->reltoastrelid, AccessShareLock);
-
-		blocks += RelationGetNumberOfBlocks(toast);
-		table_close(toast, AccessShareLock);
-	}
 	nesting = NewGUCNestLevel();
 	if (blocks >= min_parallel_table_scan_size)
 		set_config_option("min_parallel_table_scan_size", "0", PGC_USERSET, PGC_S_SESSION,

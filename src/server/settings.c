@@ -42,7 +42,7 @@ settings_define(void)
 	                        NULL, &settings_memory_limit, settings_memory_limit, 64, MAX_KILOBYTES,
 	                        PGC_SUSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	DefineCustomIntVariable("opst.max_rows",
-	                        "Sets the most rows that op_squares and op_frequent may return.",
+	                        "Sets the most rows that a search with no natural bound may return.",
 	                        "0 is no limit.", &settings_max_rows, settings_max_rows, 0, INT_MAX,
 	                        PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomEnumVariable("opst.simd", "Sets the widest vector instructions that opst may use.",

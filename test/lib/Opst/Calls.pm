@@ -31,7 +31,7 @@ sub create_inputs
 # Squares come in narrow ranges, as it would also spend seconds deleting the file of a larger result.
 sub function_calls
 {
-	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution)/;
+	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution|similar)/;
 	return map { /$returns_rows/ ? "SELECT count(*) FROM input, $_ AS result" : "SELECT $_ IS NULL FROM input" } (
 		'CAST(words AS opseries)', 'CAST(words AS oppattern)', 'opseries_out(s)', 'opseries_out(timed)', 'oppattern_out(p)',
 		'opseries_send(s)', 'oppattern_send(p)', 'opseries(vals)', 'oppattern(vals)', 'opseries(times, vals)',
@@ -43,7 +43,10 @@ sub function_calls
 		"op_match_tree(parents, vals, ARRAY['{1,2,3,4,5,6,7,8,9}', p])", 'op_maximal(s, 10)', 'op_closed(s, 2)', 'op_frequent(s, 2, 1, 12)',
 		'op_closed_across(ARRAY[timed, timed], 3)', 'op_squares(s, 2, 2)', 'op_squares(s, 15, 16)', 'op_square_lengths(s)', 'op_suffixes(s)', 'op_suffixes(s, parents[2:])',
 		"op_suffixes(s, NULL, 'trend')", 'op_turning_points(s)', 'op_quantize(s, 0.1)', "op_mark_gaps(op_slice(timed, 1, op_length(timed) / 2), '1 ms')",
-		"op_next(s, '{1}')", 'op_distribution(s, 9)', 'op_entropy(s, 40)', 'op_sparkline(s)', "op_svg(timed, '{1}')");
+		"op_next(s, '{1}')", 'op_distribution(s, 9)', 'op_entropy(s, 40)', 'op_sparkline(s)', "op_svg(timed, '{1}')",
+		'op_distance(p, p)', 'op_similar(s, op_shape(op_slice(s, 1, 64)))', "op_similar(timed, '{1,3,2}', NULL, NULL, true)",
+		"op_similar_across(ARRAY[timed], '{1,3,2}', 1000000)", 'op_least_distance(op_slice(s, 1, 300000), op_shape(op_downsample(op_slice(s, 1, 8192), 2)))',
+		'op_downsample(s, 3)', 'op_downsample(s, 100000000)');
 }
 
 sub index_operations

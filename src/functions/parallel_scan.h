@@ -1,0 +1,7 @@
+/* Gets parallel workers for a query that measures distances to series which lie in TOAST. */
+#ifndef OPST_PARALLEL_SCAN_H
+#define OPST_PARALLEL_SCAN_H
+
+extern void parallel_scan_install(void);
+
+#endif

@@ -1,0 +1,22 @@
+/* What the searches for similar windows share: their arguments, and the limit on their rows. */
+#ifndef OPST_FUNCTIONS_SIMILAR_H
+#define OPST_FUNCTIONS_SIMILAR_H
+
+#include "server/compat.h"
+
+#include "core/similar/similar.h"
+
+typedef struct similar_search
+{
+	similar_example *example;
+	nearest_list list;
+} similar_search;
+
+/* The arguments `example`, `k` and `max_distance` come in that order from `first`. */
+extern void similar_search_begin(similar_search *search, FunctionCallInfo fcinfo, int first,
+                                 bool overlapping);
+
+/* Sorts the result, and refuses one past opst.max_rows. */
+extern void similar_search_finish(similar_search *search);
+
+#endif
