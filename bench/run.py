@@ -3,12 +3,13 @@ import argparse
 import sys
 from pathlib import Path
 
-from cases import analysis, index, large, matching, mining, scaling, sets, suffixes
+from cases import analysis, index, large, matching, mining, scaling, sets, similar, suffixes
 from harness import Bench
 
 DEFAULT_CASES = {
     "matching": matching.run,
     "sets": sets.run,
+    "similar": similar.run,
     "mining": mining.run,
     "scaling": scaling.run,
     "suffixes": suffixes.run,

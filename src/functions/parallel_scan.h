@@ -1,4 +1,4 @@
-/* Gets parallel workers for a query that measures distances to series which lie in TOAST. */
+/* Gets parallel workers for a query that measures distances. */
 #ifndef OPST_PARALLEL_SCAN_H
 #define OPST_PARALLEL_SCAN_H
 
