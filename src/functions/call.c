@@ -80,6 +80,12 @@ call_check_rows(uint64 count, const char *hint)
 static const char *const names[] = {
 	[MATCH_ORDER] = "order", [MATCH_CARTESIAN] = "cartesian", [MATCH_TREND] = "trend"};
 
+const char *
+call_relation_name(match_relation relation)
+{
+	return names[relation];
+}
+
 int
 call_find_relation(Datum name)
 {

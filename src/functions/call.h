@@ -67,6 +67,8 @@ extern match_relation call_relation(Datum name);
 extern match_relation call_relation_except(Datum name, match_relation unsupported,
                                            const char *function);
 
+extern const char *call_relation_name(match_relation relation);
+
 /* Refuses an argument below `least`, by its SQL name. */
 extern int64 call_at_least(int64 number, int32 least, const char *name, const char *hint);
 

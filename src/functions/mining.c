@@ -1,14 +1,63 @@
 /* op_maximal, op_closed and op_frequent, over one series or a collection. */
 #include "postgres.h"
 
-#include "core/tree/mining.h"
-#include "functions/call.h"
 #include "functions/collection.h"
+#include "functions/mining.h"
 #include "types/pattern.h"
 #include "types/series.h"
 
 /* Flat data has patterns of every length, which would make the output quadratic. */
 #define LONGEST_PATTERN_SHOWN 1024
+
+mining_request
+mining_request_of(FunctionCallInfo fcinfo, mining_kind kind, int lengths)
+{
+	int64 min_support = call_at_least(PG_GETARG_INT64(1), 2, "min_support",
+	                                  "Every window occurs once; ask for patterns that repeat.");
+
+	return (mining_request){.kind = kind,
+	                        .min_support = Min(min_support, PG_INT32_MAX),
+	                        .min_length = call_bound(fcinfo, lengths, 1),
+	                        .max_length = call_bound(fcinfo, lengths + 1, PG_INT32_MAX)};
+}
+
+void
+mining_check_length(uint64 length)
+{
+	if (length > RANK_TEXT_MAX_LENGTH)
+		ereport(ERROR,
+		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		         errmsg("cannot mine more than %d points at once", RANK_TEXT_MAX_LENGTH),
+		         errhint("Mine parts of the collection, and add up supports with op_counts.")));
+}
+
+void
+mining_report(const rank_text *text, const mining_request *request, mining_emit emit, void *arg)
+{
+	miner state;
+
+	mining_run(&state, text, request);
+	if (request->kind == MINING_FREQUENT)
+		call_check_rows(
+			mining_count(&state),
+			"Raise min_support, set max_length, or mine closed patterns, which lose nothing.");
+	mining_each(&state, emit, arg);
+}
+
+void *
+mining_put_pattern(call_rows *rows, const rank_text *text, const mined_pattern *found)
+{
+	Datum pattern = (Datum) 0;
+
+	if (found->length <= LONGEST_PATTERN_SHOWN)
+		call_put(rows, pattern = pattern_of_numbers(text->ranks + found->start, found->length));
+	else
+		call_put_null(rows);
+	call_put(rows, Int32GetDatum(found->length));
+	call_put(rows, Int64GetDatum(found->support));
+	call_put(rows, Int64GetDatum(found->extension_support));
+	return DatumGetPointer(pattern);
+}
 
 typedef struct mining_call
 {
@@ -37,11 +86,7 @@ read_collection(mining_call *call, ArrayType *array)
 
 	collection_open(all, array, 1);
 	length = all->starts[all->count];
-	if (length > RANK_TEXT_MAX_LENGTH)
-		ereport(ERROR,
-		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		         errmsg("cannot mine more than %d points at once", RANK_TEXT_MAX_LENGTH),
-		         errhint("Mine parts of the collection, and add up supports with op_counts.")));
+	mining_check_length(length);
 	host_expect(length * (sizeof(uint32) + TREE_BYTES));
 	rank_text_create(&call->text, (uint32) length);
 	starts = HOST_NEW(uint32, all->count);
@@ -64,18 +109,8 @@ put_pattern(void *arg, const mined_pattern *found)
 	uint32 start = found->start - (across ? call->request.series_starts[found->series_no] : 0);
 	store_reader *series =
 		across ? collection_series(&call->all, (int) found->series_no) : &call->series;
-	Datum pattern = (Datum) 0;
+	void *pattern = mining_put_pattern(&call->rows, &call->text, found);
 
-	if (found->length <= LONGEST_PATTERN_SHOWN)
-	{
-		pattern = pattern_of_numbers(call->text.ranks + found->start, found->length);
-		call_put(&call->rows, pattern);
-	}
-	else
-		call_put_null(&call->rows);
-	call_put(&call->rows, Int32GetDatum(found->length));
-	call_put(&call->rows, Int64GetDatum(found->support));
-	call_put(&call->rows, Int64GetDatum(found->extension_support));
 	call_put(&call->rows, Int32GetDatum(start + 1));
 	call_put_time(&call->rows, series, start);
 	call_put_time(&call->rows, series, start + found->length - 1);
@@ -85,34 +120,23 @@ put_pattern(void *arg, const mined_pattern *found)
 		call_put(&call->rows, Int32GetDatum(found->series_count));
 	}
 	call_end_row(&call->rows);
-	host_free(DatumGetPointer(pattern));
+	host_free(pattern);
 }
 
 static Datum
 mine(FunctionCallInfo fcinfo, mining_kind kind, bool across)
 {
-	mining_call call = {.request.kind = kind};
-	int64 min_support;
-	miner state;
+	mining_call call = {0};
 
 	call_rows_begin(&call.rows, fcinfo);
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
 		return (Datum) 0;
-	min_support = call_at_least(PG_GETARG_INT64(1), 2, "min_support",
-	                            "Every window occurs once; ask for patterns that repeat.");
-	call.request.min_support = Min(min_support, PG_INT32_MAX);
-	call.request.min_length = call_bound(fcinfo, 2, 1);
-	call.request.max_length = call_bound(fcinfo, 3, PG_INT32_MAX);
+	call.request = mining_request_of(fcinfo, kind, 2);
 	if (across)
 		read_collection(&call, PG_GETARG_ARRAYTYPE_P(0));
 	else
 		read_one(&call, PG_GETARG_DATUM(0));
-	mining_run(&state, &call.text, &call.request);
-	if (kind == MINING_FREQUENT)
-		call_check_rows(
-			mining_count(&state),
-			"Raise min_support, set max_length, or use op_closed, which loses nothing.");
-	mining_each(&state, put_pattern, &call);
+	mining_report(&call.text, &call.request, put_pattern, &call);
 	return (Datum) 0;
 }
 

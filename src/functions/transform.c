@@ -109,15 +109,6 @@ SCOPED_FUNCTION(op_quantize, RETURNS_VARLENA)
 	return series_of_scratch(values, store_all_times(&series), series.length);
 }
 
-/* Halfway, unless an end is infinite. */
-static TimestampTz
-time_of_gap(TimestampTz earlier, TimestampTz later)
-{
-	if (TIMESTAMP_NOT_FINITE(earlier) || TIMESTAMP_NOT_FINITE(later))
-		return earlier;
-	return earlier + (int64) (((uint64) later - (uint64) earlier) / 2);
-}
-
 SCOPED_FUNCTION(op_mark_gaps, RETURNS_VARLENA)
 {
 	char *zone = PG_NARGS() > 2 ? text_to_cstring(PG_GETARG_TEXT_PP(2)) : "GMT";
@@ -155,7 +146,7 @@ SCOPED_FUNCTION(op_mark_gaps, RETURNS_VARLENA)
 		if (gaps[added - 1] == i)
 		{
 			values[i + --added] = NAN;
-			times[i + added] = time_of_gap(times[i - 1], times[i]);
+			times[i + added] = calendar_gap_time(times[i - 1], times[i]);
 		}
 	}
 	return series_of_scratch(values, times, length);

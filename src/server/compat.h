@@ -10,12 +10,17 @@
 #include "varatt.h"
 #define COMPAT_FILE_OF(relation) (&(relation)->rd_locator)
 #define COMPAT_DROP_BUFFERS DropRelationBuffers
+#define COMPAT_DECODE_ABBREVIATION(name, kind, offset, zone)                                       \
+	(*(kind) = UNKNOWN_FIELD,                                                                      \
+	 DecodeTimezoneAbbrev(0, name, kind, offset, zone, &(DateTimeErrorExtra){0}))
 #define COMPAT_MAP_COLUMNS(from, to) build_attrmap_by_name(from, to, false)
 #define COMPAT_SCHEMA_ACLCHECK(schema, user, mode)                                                 \
 	object_aclcheck(NamespaceRelationId, schema, user, mode)
 #else
 #define COMPAT_FILE_OF(relation) (&(relation)->rd_node)
 #define COMPAT_DROP_BUFFERS DropRelFileNodeBuffers
+#define COMPAT_DECODE_ABBREVIATION(name, kind, offset, zone)                                       \
+	(*(kind) = DecodeTimezoneAbbrev(0, name, offset, zone))
 #define COMPAT_MAP_COLUMNS build_attrmap_by_name
 #define COMPAT_SCHEMA_ACLCHECK pg_namespace_aclcheck
 

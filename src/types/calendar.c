@@ -1,7 +1,7 @@
 /* Adds intervals in a zone, and turns local times into instants without reordering them. */
 #include "postgres.h"
 
-#include "utils/builtins.h"
+#include "parser/scansup.h"
 #include "utils/datetime.h"
 #include "utils/timestamp.h"
 
@@ -24,30 +24,61 @@ calendar_zone(const char *name)
 	return zone;
 }
 
-TimestampTz
-calendar_instant(calendar_clock *clock, Timestamp local)
+pg_tz *
+calendar_zone_or_abbreviation(const char *name)
 {
-	pg_time_t day_before = local / USECS_PER_SEC + EPOCH_SECONDS - SECS_PER_DAY, change;
-	long before, after;
+	char *lower = downcase_truncate_identifier(name, (int) strlen(name), false);
+	int kind, offset;
+	pg_tz *zone;
+
+	COMPAT_DECODE_ABBREVIATION(lower, &kind, &offset, &zone);
+	if (kind == TZ || kind == DTZ)
+		return pg_tzset_offset(-offset);
+	return kind == DYNTZ ? zone : calendar_zone(name);
+}
+
+/* The offset at an instant, and the next change with the offset after it. */
+static int64
+next_change(TimestampTz instant, pg_tz *zone, TimestampTz *change, int64 *offset_after)
+{
+	pg_time_t from = instant / USECS_PER_SEC - (instant % USECS_PER_SEC < 0) + EPOCH_SECONDS, at;
+	long before = 0, after = 0;
 	int is_summer;
-	TimestampTz cast, jump = END_TIMESTAMP;
+	bool changes =
+		pg_next_dst_boundary(&from, &before, &is_summer, &at, &after, &is_summer, zone) == 1 &&
+		at - EPOCH_SECONDS < END_TIMESTAMP / USECS_PER_SEC;
+
+	*change = changes ? (at - EPOCH_SECONDS) * USECS_PER_SEC : END_TIMESTAMP + CLOCK_SLACK;
+	*offset_after = (changes ? after : before) * USECS_PER_SEC;
+	return before * USECS_PER_SEC;
+}
+
+int64
+calendar_offset(TimestampTz instant, pg_tz *zone, TimestampTz *until)
+{
+	int64 later;
+
+	return next_change(instant, zone, until, &later);
+}
+
+/*
+ * As in the server, a time that comes twice is the second, and changes are at least two days apart.
+ */
+TimestampTz
+calendar_instant(calendar_clock *clock, Timestamp local, pg_tz *zone)
+{
+	TimestampTz change;
+	int64 before, after;
 
 	if (local >= clock->from && local < clock->until)
-		return local + clock->offset;
-	cast =
-		DatumGetTimestampTz(DirectFunctionCall1(timestamp_timestamptz, TimestampGetDatum(local)));
+		return local - clock->offset;
 	if (TIMESTAMP_NOT_FINITE(local))
-		return cast;
-	if (pg_next_dst_boundary(&day_before, &before, &is_summer, &change, &after, &is_summer,
-	                         session_timezone) == 1 &&
-	    change - EPOCH_SECONDS < END_TIMESTAMP / USECS_PER_SEC)
-	{
-		jump = (change - EPOCH_SECONDS) * USECS_PER_SEC;
-		if (local >= jump + before * USECS_PER_SEC && local < jump + after * USECS_PER_SEC)
-			return jump;
-	}
-	*clock = (calendar_clock){local, jump - USECS_PER_DAY, cast - local};
-	return cast;
+		return local;
+	before = next_change(local - USECS_PER_DAY, zone, &change, &after);
+	if (local >= change + Min(before, after))
+		return Max(local - after, change);
+	*clock = (calendar_clock){local, change + Min(before, after), before};
+	return local - before;
 }
 
 static uint64
@@ -121,4 +152,12 @@ calendar_gap_exactly(const calendar_gap *rule, TimestampTz earlier, TimestampTz 
 	if (!shift_date(&earlier, rule->zone, 0, span->day))
 		return span->day < 0;
 	return later > (__int128) earlier + span->time;
+}
+
+TimestampTz
+calendar_gap_time(TimestampTz earlier, TimestampTz later)
+{
+	if (TIMESTAMP_NOT_FINITE(earlier) || TIMESTAMP_NOT_FINITE(later))
+		return earlier;
+	return earlier + (int64) (((uint64) later - (uint64) earlier) / 2);
 }

@@ -9,6 +9,9 @@
 /* Refuses a name that is not a zone's. */
 extern pg_tz *calendar_zone(const char *name);
 
+/* As AT TIME ZONE reads a name: an abbreviation such as PST comes first. */
+extern pg_tz *calendar_zone_or_abbreviation(const char *name);
+
 /*
  * The last offset that calendar_instant used, and the local times that it holds for. Zero it first.
  */
@@ -19,11 +22,14 @@ typedef struct calendar_clock
 } calendar_clock;
 
 /*
- * A local time in the TimeZone setting, as the cast to timestamptz gives it. The exception is a
- * time that the clocks skipped, which the cast moves past later ones: here it is the instant of the
- * jump.
+ * A local time as the cast to timestamptz gives it, but with no check of the range. The exception
+ * is a time that the clocks skipped, which the cast moves past later ones: here it is the instant
+ * of the jump.
  */
-extern TimestampTz calendar_instant(calendar_clock *clock, Timestamp local);
+extern TimestampTz calendar_instant(calendar_clock *clock, Timestamp local, pg_tz *zone);
+
+/* Microseconds east of UTC at a finite instant, and the first instant at which that may differ. */
+extern int64 calendar_offset(TimestampTz instant, pg_tz *zone, TimestampTz *until);
 
 /* The rule that two times are too far apart when later > earlier + max_gap in some zone. */
 typedef struct calendar_gap
@@ -35,6 +41,9 @@ typedef struct calendar_gap
 
 /* Refuses an interval that is not above 0. */
 extern void calendar_gap_begin(calendar_gap *rule, const Interval *max_gap, pg_tz *zone);
+
+/* The time that a gap between two points gets: halfway, unless one is infinite. */
+extern TimestampTz calendar_gap_time(TimestampTz earlier, TimestampTz later);
 
 extern bool calendar_gap_exactly(const calendar_gap *rule, TimestampTz earlier, TimestampTz later);
 

@@ -36,7 +36,13 @@ as_instants(const Timestamp *local, uint32 length)
 	calendar_clock clock = {0};
 
 	for (uint32 i = 0; i < length; host_tick(i++))
-		times[i] = calendar_instant(&clock, local[i]);
+	{
+		times[i] = calendar_instant(&clock, local[i], session_timezone);
+		if (!TIMESTAMP_NOT_FINITE(times[i]) && !IS_VALID_TIMESTAMP(times[i]))
+			ereport(ERROR, (errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+			                errmsg("a time is outside the range of timestamptz"),
+			                errhint("Leave such points out, or set TimeZone to UTC.")));
+	}
 	return times;
 }
 

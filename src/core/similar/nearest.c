@@ -71,6 +71,8 @@ nearest_offer(nearest_list *list, uint64_t place, uint32_t difference)
 		return;
 	HOST_GROW(list->chain, list->chain_count, list->chain_capacity);
 	list->chain[list->chain_count++] = (uint64_t) difference << NEAREST_PLACE_BITS | place;
+	if (list->noted != NULL)
+		list->noted(list->arg, place);
 }
 
 void

@@ -22,6 +22,10 @@ typedef struct nearest_list
 		apart; /* the least gap between two starts: the windows' length, or 1 to let them overlap */
 	int64_t bound; /* the greatest difference that can still be kept, or -1 */
 
+	/* If set, it is told of each window that may be kept, as that is offered. */
+	void (*noted)(void *arg, uint64_t place);
+	void *arg;
+
 	/*
 	 * The result, after nearest_finish. Before, it is a heap once it is full, with the worst on
 	 * top.

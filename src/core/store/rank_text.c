@@ -58,9 +58,27 @@ SIMD_VARIANTS(shift_to_ranks,
                int64_t *outside),
               (scaled, count, origin, ranks, outside))
 
+/* A stored series, or else values in memory. */
+typedef struct value_source
+{
+	store_reader *series;
+	const double *values;
+	uint32_t length;
+} value_source;
+
+static const double *
+block_of(const value_source *source, uint32_t start, uint32_t count, double *buffer)
+{
+	host_check_interrupts();
+	if (source->series == NULL)
+		return source->values + start;
+	store_read_values(source->series, start, count, buffer);
+	return buffer;
+}
+
 /* The first value takes the middle rank. A block that needs a finer scale starts it all again. */
 static bool
-rank_by_scaling(store_reader *series, uint32_t *ranks)
+rank_by_scaling(const value_source *series, uint32_t *ranks)
 {
 	double values[BLOCK_POINTS], scaled[BLOCK_POINTS];
 	double origin = NAN;
@@ -72,8 +90,7 @@ rank_by_scaling(store_reader *series, uint32_t *ranks)
 		int64_t outside;
 		int needed;
 
-		store_read_values(series, start, count, values);
-		needed = decimal_scale(values, count, scale, scaled);
+		needed = decimal_scale(block_of(series, start, count, values), count, scale, scaled);
 		if (needed < 0)
 			return false;
 		if (needed > scale)
@@ -96,8 +113,8 @@ rank_by_scaling(store_reader *series, uint32_t *ranks)
 	return true;
 }
 
-void
-rank_text_of_series(store_reader *series, uint32_t *ranks)
+static void
+rank_source(const value_source *series, uint32_t *ranks)
 {
 	uint64_t *keys;
 
@@ -106,13 +123,25 @@ rank_text_of_series(store_reader *series, uint32_t *ranks)
 	keys = HOST_NEW(uint64_t, series->length);
 	for (uint32_t start = 0; start < series->length; start += BLOCK_POINTS)
 	{
-		double values[BLOCK_POINTS];
+		double buffer[BLOCK_POINTS];
 		uint32_t count = HOST_MIN(BLOCK_POINTS, series->length - start);
+		const double *values = block_of(series, start, count, buffer);
 
-		store_read_values(series, start, count, values);
 		for (uint32_t i = 0; i < count; i++)
 			keys[start + i] = sort_key_of_value(values[i]);
 	}
 	sort_rank_keys(keys, series->length, ranks);
 	host_free(keys);
+}
+
+void
+rank_text_of_series(store_reader *series, uint32_t *ranks)
+{
+	rank_source(&(value_source){.series = series, .length = series->length}, ranks);
+}
+
+void
+rank_text_of_values(const double *values, uint32_t count, uint32_t *ranks)
+{
+	rank_source(&(value_source){.values = values, .length = count}, ranks);
 }

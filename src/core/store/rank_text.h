@@ -30,5 +30,6 @@ extern void rank_text_range(const uint32_t *ranks, uint32_t count, uint32_t *bel
 
 /* Writes the series' length of ranks, using up to 12 bytes a point meanwhile. */
 extern void rank_text_of_series(store_reader *series, uint32_t *ranks);
+extern void rank_text_of_values(const double *values, uint32_t count, uint32_t *ranks);
 
 #endif
