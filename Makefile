@@ -23,7 +23,7 @@ bench-large:
 else
 
 MODULE_big = opst
-OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/core/*/*.c)))
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
 RELEASES = $(basename $(notdir $(wildcard sql/update/*.sql)))
 DATA_built = sql/opst--$(EXTVERSION).sql $(RELEASES:%=sql/opst--%--$(EXTVERSION).sql)
 INSTALL_PARTS = $(sort $(wildcard sql/install/*.sql))

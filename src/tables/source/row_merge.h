@@ -1,0 +1,20 @@
+/* Reads the packs of a finished row_sort as one sorted stream, merging those that overlap. */
+#ifndef OPST_ROW_MERGE_H
+#define OPST_ROW_MERGE_H
+
+#include "tables/source/row_sort.h"
+
+typedef struct row_merge row_merge;
+
+extern row_merge *row_merge_begin(row_sort *sort);
+extern void row_merge_end(row_merge *merge);
+
+/*
+ * Leaves the current sensor, and gives the next that has rows. The key lasts until the next call.
+ */
+extern bool row_merge_next_sensor(row_merge *merge, Datum *key);
+
+/* Gives the current sensor's points within some times, and drops any before them. */
+extern void row_merge_send(row_merge *merge, time_range times, point_sink *sink);
+
+#endif

@@ -1,0 +1,50 @@
+/* Takes the rows of a query on a source, turns them into points, and passes them to a sort. */
+#ifndef OPST_ROW_RECEIVER_H
+#define OPST_ROW_RECEIVER_H
+
+#include "tcop/dest.h"
+
+#include "tables/source/ranges.h"
+#include "tables/source/row_sort.h"
+#include "tables/source/source.h"
+
+/* What a caller may want to know as the rows go by. Any of the functions may be NULL. */
+typedef struct row_hooks row_hooks;
+struct row_hooks
+{
+	/* A value that float8 cannot hold, which then counts as a gap. Without this it is an error. */
+	void (*bad_value)(row_hooks *hooks, Datum key, int64 time);
+
+	/* A series with no times. Without this it is an error. */
+	void (*untimed)(row_hooks *hooks, Datum key, Datum series);
+
+	/* For each row, the partition that has it. */
+	void (*placed)(row_hooks *hooks, Oid table, int64 time);
+
+	/* Every so often, with the rows read so far. */
+	void (*progress)(row_hooks *hooks, uint64 rows);
+};
+
+/* For counting rows: these ignore a bad value. */
+extern row_hooks row_hooks_lenient;
+
+/* The query's columns are the source's in order of role, and then tableoid if `placed` wants it. */
+typedef struct row_receiver
+{
+	DestReceiver base;
+	source_table *source;
+	row_sort *sort;
+	row_hooks *hooks;
+	const time_list *skipped; /* times that another query reads, or NULL */
+	time_range wanted;
+	uint64 rows;
+	MemoryContext home, scratch;
+} row_receiver;
+
+extern void row_receiver_begin(row_receiver *receiver, source_table *source, row_sort *sort,
+                               row_hooks *hooks);
+
+/* Says which row has a value that float8 cannot hold. */
+extern void row_report_bad_value(int level, source_table *source, Datum key, int64 time);
+
+#endif

@@ -1,0 +1,125 @@
+/* Gathers rows into packs. */
+#include "postgres.h"
+
+#include "catalog/pg_operator.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+#include "utils/typcache.h"
+
+#include "server/settings.h"
+#include "tables/source/row_sort.h"
+
+/* Room for full packs of a few hundred sensors, even at the default work_mem. */
+#define LEAST_BUFFER_KILOBYTES (16 * 1024)
+#define ROWS_BETWEEN_CHECKS 1024
+
+#define PACK_BYTES MAXALIGN(VARHDRSZ + BLOCK_MAX_BYTES(BLOCK_POINTS))
+
+typedef struct sensor_buffer
+{
+	timed_point *points;
+	uint32 count, capacity;
+} sensor_buffer;
+
+#define ST_SORT sort_points
+#define ST_ELEMENT_TYPE timed_point
+#define ST_COMPARE(a, b) (point_is_before(b, a) - point_is_before(a, b))
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+void
+row_sort_begin(row_sort *sort, sensor_kind *kind)
+{
+	const Oid types[PACK_COLUMNS] = {kind->type, INT8OID, INT4OID, BYTEAOID, BYTEAOID};
+
+	*sort = (row_sort){.kind = kind,
+	                   .columns = CreateTemplateTupleDesc(PACK_COLUMNS),
+	                   .scratch = palloc(2 * PACK_BYTES)};
+	for (int i = 0; i < PACK_COLUMNS; i++)
+		TupleDescInitEntry(sort->columns, (AttrNumber) (i + 1), NULL, types[i], -1, 0);
+	sort->slot = MakeSingleTupleTableSlot(sort->columns, &TTSOpsVirtual);
+	sort->packs = tuplesort_begin_heap(
+		sort->columns, 2, (AttrNumber[]){PACK_SENSOR + 1, PACK_FIRST_TIME + 1},
+		(Oid[]){kind->less, Int8LessOperator}, (Oid[]){kind->collation, InvalidOid},
+		(bool[]){false, false}, work_mem, NULL, TUPLESORT_NONE);
+	sort->buffers =
+		AllocSetContextCreate(CurrentMemoryContext, "opst row buffers", ALLOCSET_DEFAULT_SIZES);
+	sort->sensors = sensor_map_create(kind, sort->buffers, sizeof(sensor_buffer));
+}
+
+static void
+write_pack(void *arg, Datum key, void *data)
+{
+	row_sort *sort = arg;
+	sensor_buffer *buffer = data;
+	uint8 *packed_values = sort->scratch, *packed_times = sort->scratch + PACK_BYTES;
+	double values[BLOCK_POINTS];
+	int64 times[BLOCK_POINTS];
+	Datum *columns = ExecClearTuple(sort->slot)->tts_values;
+
+	if (buffer->count == 0)
+		return;
+	sort_points(buffer->points, buffer->count);
+	for (uint32 i = 0; i < buffer->count; i++)
+	{
+		values[i] = buffer->points[i].value;
+		times[i] = buffer->points[i].time;
+	}
+	SET_VARSIZE(packed_values,
+	            VARHDRSZ + block_write_values(values, buffer->count, packed_values + VARHDRSZ));
+	SET_VARSIZE(packed_times,
+	            VARHDRSZ + block_write_times(times, buffer->count, packed_times + VARHDRSZ));
+	columns[PACK_SENSOR] = key;
+	columns[PACK_FIRST_TIME] = Int64GetDatum(times[0]);
+	columns[PACK_POINTS] = UInt32GetDatum(buffer->count);
+	columns[PACK_VALUES] = PointerGetDatum(packed_values);
+	columns[PACK_TIMES] = PointerGetDatum(packed_times);
+	memset(sort->slot->tts_isnull, false, PACK_COLUMNS * sizeof(bool));
+	tuplesort_puttupleslot(sort->packs, ExecStoreVirtualTuple(sort->slot));
+	buffer->count = 0;
+	CHECK_FOR_INTERRUPTS();
+}
+
+/* With very many sensors the packs get short, and this comes down to sorting the rows. */
+static void
+limit_memory(row_sort *sort)
+{
+	int kilobytes = Min(Max(work_mem, LEAST_BUFFER_KILOBYTES), settings_memory_limit / 2);
+
+	sort->unchecked_rows = 0;
+	if (MemoryContextMemAllocated(sort->buffers, false) / 1024 < (size_t) kilobytes)
+		return;
+	sensor_map_each(sort->sensors, write_pack, sort);
+	MemoryContextReset(sort->buffers);
+	sort->sensors = sensor_map_create(sort->kind, sort->buffers, sizeof(sensor_buffer));
+}
+
+void
+row_sort_add(row_sort *sort, Datum key, int64 time, double value)
+{
+	sensor_buffer *buffer = sensor_map_get(sort->sensors, key);
+	bool grows = buffer->count == buffer->capacity;
+
+	if (unlikely(grows))
+	{
+		size_t bytes = (buffer->capacity = Max(2 * buffer->capacity, 2)) * sizeof(timed_point);
+
+		buffer->points = buffer->points != NULL ? repalloc(buffer->points, bytes)
+		                                        : MemoryContextAlloc(sort->buffers, bytes);
+		sort->unchecked_rows += buffer->capacity;
+	}
+	buffer->points[buffer->count++] = (timed_point){time, value};
+	if (unlikely(buffer->count == BLOCK_POINTS))
+		write_pack(sort, key, buffer);
+	if (unlikely(grows) && sort->unchecked_rows >= ROWS_BETWEEN_CHECKS)
+		limit_memory(sort);
+}
+
+void
+row_sort_finish(row_sort *sort)
+{
+	sensor_map_each(sort->sensors, write_pack, sort);
+	MemoryContextDelete(sort->buffers);
+	tuplesort_performsort(sort->packs);
+}

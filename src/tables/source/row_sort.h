@@ -1,0 +1,64 @@
+/*
+ * Sorts rows by sensor, time and value, in bounded memory.
+ *
+ * Each sensor's rows are gathered into packs of up to a block, in the stored form, and only the
+ * packs are sorted. Rows usually come in order of time, and then the packs simply follow each
+ * other.
+ */
+#ifndef OPST_ROW_SORT_H
+#define OPST_ROW_SORT_H
+
+#include <math.h>
+
+#include "executor/tuptable.h"
+#include "utils/tuplesort.h"
+
+#include "tables/source/chunk.h"
+#include "tables/source/sensor_key.h"
+
+typedef struct timed_point
+{
+	int64 time;
+	double value;
+} timed_point;
+
+/* By time and then by value, with gaps last. */
+static inline bool
+point_is_before(const timed_point *a, const timed_point *b)
+{
+	return a->time != b->time ? a->time < b->time
+	                          : a->value < b->value || (isnan(b->value) && !isnan(a->value));
+}
+
+/* The columns of a pack. */
+enum
+{
+	PACK_SENSOR,
+	PACK_FIRST_TIME,
+	PACK_POINTS,
+	PACK_VALUES,
+	PACK_TIMES,
+	PACK_COLUMNS
+};
+
+typedef struct row_sort
+{
+	sensor_kind *kind;
+	Tuplesortstate *packs;
+	TupleDesc columns;
+
+	/* The rest is private. */
+	TupleTableSlot *slot;
+	MemoryContext buffers;
+	sensor_map *sensors;
+	uint8 *scratch;
+	uint32 unchecked_rows;
+} row_sort;
+
+extern void row_sort_begin(row_sort *sort, sensor_kind *kind);
+extern void row_sort_add(row_sort *sort, Datum key, int64 time, double value);
+
+/* After this, row_merge.h reads the result. */
+extern void row_sort_finish(row_sort *sort);
+
+#endif

@@ -1,0 +1,98 @@
+/* Makes, copies and prints the keys of sensors. */
+#include "postgres.h"
+
+#include "catalog/pg_collation.h"
+#include "catalog/pg_type.h"
+#include "parser/parse_coerce.h"
+#include "utils/builtins.h"
+#include "utils/datum.h"
+#include "utils/lsyscache.h"
+#include "utils/typcache.h"
+
+#include "tables/source/sensor_key.h"
+
+bool
+sensor_type_will_do(Oid column_type)
+{
+	return OidIsValid(lookup_type_cache(column_type, TYPECACHE_EQ_OPR)->eq_opr);
+}
+
+void
+sensor_kind_begin(sensor_kind *kind, Oid column_type, Oid collation)
+{
+	TypeCacheEntry *type;
+
+	*kind = (sensor_kind){.column_type = column_type, .type = column_type, .collation = collation};
+	if (!OidIsValid(column_type))
+		kind->type = BOOLOID;
+	else if (!OidIsValid(lookup_type_cache(column_type, TYPECACHE_LT_OPR)->lt_opr))
+	{
+		kind->type = TEXTOID;
+		kind->collation = C_COLLATION_OID;
+	}
+	type = lookup_type_cache(kind->type, TYPECACHE_EQ_OPR | TYPECACHE_LT_OPR | TYPECACHE_GT_OPR |
+	                                         TYPECACHE_BTREE_OPFAMILY);
+	kind->length = type->typlen;
+	kind->by_value = type->typbyval;
+	kind->less = type->lt_opr;
+	kind->equal = type->eq_opr;
+	kind->greater = type->gt_opr;
+	kind->family = type->btree_opf;
+	kind->order.ssup_cxt = CurrentMemoryContext;
+	kind->order.ssup_collation = kind->collation;
+	PrepareSortSupportFromOrderingOp(kind->less, &kind->order);
+}
+
+static text *
+text_of(Oid type, Datum value)
+{
+	Oid function;
+	bool is_varlena;
+
+	if (find_coercion_pathway(TEXTOID, type, COERCION_EXPLICIT, &function) == COERCION_PATH_FUNC &&
+	    get_func_nargs(function) == 1)
+		return DatumGetTextPCopy(OidFunctionCall1(function, value));
+	getTypeOutputInfo(type, &function, &is_varlena);
+	return cstring_to_text(OidOutputFunctionCall(function, value));
+}
+
+Datum
+sensor_key_converted(const sensor_kind *kind, Datum value)
+{
+	if (!OidIsValid(kind->column_type))
+		return BoolGetDatum(false);
+	return PointerGetDatum(text_of(kind->column_type, value));
+}
+
+Datum
+sensor_key_of_text(const sensor_kind *kind, char *text)
+{
+	Oid function, parameter;
+
+	getTypeInputInfo(kind->column_type, &function, &parameter);
+	return sensor_key(kind, OidInputFunctionCall(function, text, parameter, -1));
+}
+
+Datum
+sensor_copy(const sensor_kind *kind, Datum key, MemoryContext context)
+{
+	MemoryContext caller = MemoryContextSwitchTo(context);
+	Datum copy = kind->length == -1 ? PointerGetDatum(PG_DETOAST_DATUM_COPY(key))
+	                                : datumCopy(key, kind->by_value, kind->length);
+
+	MemoryContextSwitchTo(caller);
+	return copy;
+}
+
+void
+sensor_free(const sensor_kind *kind, Datum key)
+{
+	if (!kind->by_value && key != (Datum) 0)
+		pfree(DatumGetPointer(key));
+}
+
+text *
+sensor_text(const sensor_kind *kind, Datum key)
+{
+	return OidIsValid(kind->column_type) ? text_of(kind->type, key) : NULL;
+}

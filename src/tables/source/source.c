@@ -1,0 +1,180 @@
+/* Finds and checks a source's columns. */
+#include "postgres.h"
+
+#include "access/relation.h"
+#include "catalog/pg_namespace.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/rls.h"
+
+#include "tables/source/source.h"
+
+extern PGDLLEXPORT Datum opseries_in(PG_FUNCTION_ARGS);
+
+const char *const source_default_names[] = {"sensor", "ts", "value"};
+
+static const char *const arguments[] = {"sensor_column", "time_column", "value_column"};
+static const char *const needs[] = {"A sensor must be of a type with equality.",
+                                    "A time must be a timestamptz, timestamp, date or integer.",
+                                    "A value must be a number or an opseries."};
+
+Relation
+source_lock(Oid id, LOCKMODE mode)
+{
+	Relation table = try_relation_open(id, mode);
+
+	if (table == NULL)
+		ereport(ERROR, (errcode(ERRCODE_UNDEFINED_TABLE),
+		                errmsg("relation with OID %u does not exist", id),
+		                errhint("Name a table or a view.")));
+	if (strchr("rpvmf", table->rd_rel->relkind) == NULL)
+		ereport(ERROR, (errcode(ERRCODE_WRONG_OBJECT_TYPE),
+		                errmsg("\"%s\" is not a table or a view", RelationGetRelationName(table)),
+		                errhint("Name one with a time column and a value column.")));
+	return table;
+}
+
+/* By its input function, since the extension may be in any schema. */
+bool
+source_type_is_series(Oid type)
+{
+	Oid input, parameter;
+	FmgrInfo function;
+
+	if (type < FirstNormalObjectId)
+		return false;
+	getTypeInputInfo(type, &input, &parameter);
+	fmgr_info(input, &function);
+	return function.fn_addr == opseries_in;
+}
+
+static bool
+will_do(column_role role, Oid type)
+{
+	if (role == COLUMN_SENSOR)
+		return sensor_type_will_do(type);
+	if (role == COLUMN_TIME)
+		return axis_type_will_do(type);
+	return type == FLOAT8OID || type == FLOAT4OID || type == NUMERICOID || type == INT2OID ||
+	       type == INT4OID || type == INT8OID || source_type_is_series(type);
+}
+
+static Form_pg_attribute
+attribute_named(Relation table, const char *name)
+{
+	for (int i = 0; i < RelationGetNumberOfAttributes(table); i++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(RelationGetDescr(table), i);
+
+		if (!attribute->attisdropped && strcmp(NameStr(attribute->attname), name) == 0)
+			return attribute;
+	}
+	return NULL;
+}
+
+static void __attribute__((noreturn))
+refuse_column(Relation table, column_role role, const char *name)
+{
+	Form_pg_attribute named = attribute_named(table, name);
+	StringInfoData others;
+
+	initStringInfo(&others);
+	for (int i = 0; i < RelationGetNumberOfAttributes(table); i++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(RelationGetDescr(table), i);
+
+		if (!attribute->attisdropped && will_do(role, getBaseType(attribute->atttypid)))
+			appendStringInfo(&others, "%s%s", others.len > 0 ? ", " : "",
+			                 quote_literal_cstr(NameStr(attribute->attname)));
+	}
+	ereport(ERROR,
+	        (errcode(named != NULL ? ERRCODE_DATATYPE_MISMATCH : ERRCODE_UNDEFINED_COLUMN),
+	         named != NULL
+	             ? errmsg("column \"%s\" of \"%s\" is of type %s", name,
+	                      RelationGetRelationName(table), format_type_be(named->atttypid))
+	             : errmsg("\"%s\" has no column \"%s\"", RelationGetRelationName(table), name),
+	         errdetail("%s", needs[role]),
+	         others.len > 0 ? errhint("Give %s one of: %s.", arguments[role], others.data)
+	                        : errhint("No column would do as %s. Make a view that has one.",
+	                                  arguments[role])));
+}
+
+/* Returns the first role whose column will not do, or COLUMN_ROLES. */
+static column_role
+describe(source_table *source, Relation table, const source_choice *choice)
+{
+	static const column_role order[] = {COLUMN_VALUE, COLUMN_TIME, COLUMN_SENSOR};
+	Oid collation = InvalidOid;
+
+	*source = (source_table){
+		.id = RelationGetRelid(table),
+		.owner = table->rd_rel->relowner,
+		.name = quote_qualified_identifier(get_namespace_name(RelationGetNamespace(table)),
+	                                       RelationGetRelationName(table))};
+	for (size_t i = 0; i < lengthof(order); i++)
+	{
+		column_role role = order[i];
+		Form_pg_attribute attribute;
+		Oid type;
+
+		if (choice->names[role] == NULL || (role == COLUMN_TIME && source->holds_series))
+			continue;
+		attribute = attribute_named(table, choice->names[role]);
+		type = attribute != NULL ? getBaseType(attribute->atttypid) : InvalidOid;
+		if (attribute == NULL || !will_do(role, type))
+			return role;
+		source->columns[role] = (source_column){attribute->attnum, pstrdup(choice->names[role]),
+		                                        type, type != attribute->atttypid};
+		if (role == COLUMN_VALUE)
+			source->holds_series = source_type_is_series(type);
+		if (role == COLUMN_SENSOR)
+			collation = attribute->attcollation;
+	}
+	sensor_kind_begin(&source->sensors, source->columns[COLUMN_SENSOR].type, collation);
+	source->axis = (time_axis){.type = source->holds_series ? TIMESTAMPTZOID
+	                                                        : source->columns[COLUMN_TIME].type,
+	                           .per_second = choice->per_second,
+	                           .zone = choice->zone};
+	return COLUMN_ROLES;
+}
+
+void
+source_describe(source_table *source, Relation table, const source_choice *choice)
+{
+	column_role wrong = describe(source, table, choice);
+
+	if (wrong != COLUMN_ROLES)
+		refuse_column(table, wrong, choice->names[wrong]);
+}
+
+bool
+source_try_describe(source_table *source, Relation table, const source_choice *choice)
+{
+	return describe(source, table, choice) == COLUMN_ROLES;
+}
+
+bool
+source_is_readable(const source_table *source)
+{
+	if (COMPAT_SCHEMA_ACLCHECK(get_rel_namespace(source->id), GetUserId(), ACL_USAGE) !=
+	    ACLCHECK_OK)
+		return false;
+	if (pg_class_aclcheck(source->id, GetUserId(), ACL_SELECT) == ACLCHECK_OK)
+		return true;
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		if (source->columns[role].number != InvalidAttrNumber &&
+		    pg_attribute_aclcheck(source->id, source->columns[role].number, GetUserId(),
+		                          ACL_SELECT) != ACLCHECK_OK)
+			return false;
+	return true;
+}
+
+bool
+source_is_wholly_readable(const source_table *source)
+{
+	return source_is_readable(source) &&
+	       check_enable_rls(source->id, InvalidOid, true) != RLS_ENABLED;
+}

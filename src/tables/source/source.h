@@ -1,0 +1,64 @@
+/* A user's table or view, and the columns that hold its sensors, times and values. */
+#ifndef OPST_SOURCE_H
+#define OPST_SOURCE_H
+
+#include "server/compat.h"
+#include "utils/relcache.h"
+
+#include "tables/source/sensor_key.h"
+#include "tables/source/time_axis.h"
+
+typedef enum column_role
+{
+	COLUMN_SENSOR,
+	COLUMN_TIME,
+	COLUMN_VALUE,
+	COLUMN_ROLES
+} column_role;
+
+typedef struct source_column
+{
+	AttrNumber number; /* InvalidAttrNumber if the source has no such column */
+	const char *name;
+	Oid type; /* not a domain */
+	bool is_domain;
+} source_column;
+
+typedef struct source_table
+{
+	Oid id, owner;
+	const char *name; /* qualified and quoted */
+	source_column columns[COLUMN_ROLES];
+	bool holds_series; /* the value is an opseries, which brings its own times */
+	sensor_kind sensors;
+	time_axis axis;
+} source_table;
+
+/* Which columns to use. A NULL sensor is none. */
+typedef struct source_choice
+{
+	const char *names[COLUMN_ROLES];
+	int64 per_second;
+	pg_tz *zone;
+} source_choice;
+
+extern const char *const source_default_names[COLUMN_ROLES];
+
+/* Locks a table or view that a user has named, and refuses anything else. */
+extern Relation source_lock(Oid id, LOCKMODE mode);
+
+/* Refuses a column that is missing or of the wrong type, and lists those that would do. */
+extern void source_describe(source_table *source, Relation table, const source_choice *choice);
+
+/* The same, but it returns false in place of that error. */
+extern bool source_try_describe(source_table *source, Relation table, const source_choice *choice);
+
+/* Whether a query by the current user could name the table and read the columns. */
+extern bool source_is_readable(const source_table *source);
+
+/* Whether it would also see every row. */
+extern bool source_is_wholly_readable(const source_table *source);
+
+extern bool source_type_is_series(Oid type);
+
+#endif
