@@ -1,0 +1,267 @@
+/* Finds and reads pieces. */
+#include "postgres.h"
+
+#include "access/heapam.h"
+#include "catalog/pg_am.h"
+#include "miscadmin.h"
+#include "pgstat.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+
+#include "index/am.h"
+#include "index/pending.h"
+#include "index/scan.h"
+#include "tables/stored/pieces.h"
+#include "tables/stored/private_table.h"
+#include "types/series.h"
+
+static bool
+is_order(Relation index, const sensor_kind *kind)
+{
+	static const AttrNumber columns[] = {PIECE_SENSOR + 1, PIECE_LAST_TIME + 1, PIECE_PART + 1};
+
+	return index->rd_rel->relam == BTREE_AM_OID && index->rd_index->indisprimary &&
+	       index->rd_index->indnatts == lengthof(columns) &&
+	       memcmp(index->rd_index->indkey.values, columns, sizeof(columns)) == 0 &&
+	       index->rd_opfamily[0] == kind->family && index->rd_indcollation[0] == kind->collation;
+}
+
+static bool
+is_shapes(Relation index)
+{
+	return am_is_opst(index) && index->rd_index->indkey.values[0] == PIECE_SERIES + 1 &&
+	       am_relation(index) == MATCH_ORDER && RelationGetIndexPredicate(index) == NIL &&
+	       !index->rd_index->indcheckxmin;
+}
+
+bool
+pieces_open(piece_store *store, const followed *follow, sensor_kind *kind, Snapshot snapshot,
+            LOCKMODE mode)
+{
+	const Oid types[PIECE_COLUMNS] = {kind->type, INT8OID,  INT8OID,   INT4OID,
+	                                  INT4OID,    BYTEAOID, InvalidOid};
+	ListCell *cell;
+
+	*store = (piece_store){.table = followed_open(follow, PART_PIECES, types, PIECE_COLUMNS, mode),
+	                       .kind = kind,
+	                       .snapshot = snapshot};
+	if (store->table == NULL)
+		return false;
+	foreach (cell, RelationGetIndexList(store->table))
+	{
+		Relation index = index_open(lfirst_oid(cell), mode);
+
+		if (index->rd_index->indisvalid && store->order == NULL && is_order(index, kind))
+			store->order = index;
+		else if (index->rd_index->indisvalid && store->shapes == NULL && is_shapes(index))
+			store->shapes = index;
+		else
+			index_close(index, NoLock);
+	}
+	if (store->order == NULL)
+		pieces_close(store);
+	return store->order != NULL;
+}
+
+void
+pieces_close(piece_store *store)
+{
+	if (store->order != NULL)
+		index_close(store->order, NoLock);
+	if (store->shapes != NULL)
+		index_close(store->shapes, NoLock);
+	table_close(store->table, NoLock);
+}
+
+static void
+sensor_condition(ScanKey condition, const sensor_kind *kind, StrategyNumber strategy, Datum key)
+{
+	ScanKeyEntryInitialize(
+		condition, 0, PIECE_SENSOR + 1, strategy, InvalidOid, kind->collation,
+		get_opcode(strategy == BTEqualStrategyNumber ? kind->equal : kind->greater), key);
+}
+
+void
+pieces_begin(piece_cursor *at, piece_store *store, Datum key, int64 time, ScanDirection direction)
+{
+	bool forward = ScanDirectionIsForward(direction);
+	ScanKeyData conditions[2];
+
+	sensor_condition(&conditions[0], store->kind, BTEqualStrategyNumber, key);
+	ScanKeyInit(&conditions[1], PIECE_LAST_TIME + 1,
+	            forward ? BTGreaterEqualStrategyNumber : BTLessStrategyNumber,
+	            forward ? F_INT8GE : F_INT8LT, Int64GetDatum(time));
+	*at = (piece_cursor){.store = store,
+	                     .direction = direction,
+	                     .scan = systable_beginscan_ordered(store->table, store->order,
+	                                                        store->snapshot, 2, conditions)};
+}
+
+static void
+unpack(piece_cursor *at)
+{
+	bool nulls[PIECE_COLUMNS];
+
+	heap_deform_tuple(at->row, RelationGetDescr(at->store->table), at->columns, nulls);
+	if (memchr(nulls, true, sizeof(nulls)) != NULL)
+		private_table_fail(at->store->table, "a piece has a NULL");
+	at->times = (time_range){DatumGetInt64(at->columns[PIECE_FIRST_TIME]),
+	                         DatumGetInt64(at->columns[PIECE_LAST_TIME])};
+	at->count = DatumGetUInt32(at->columns[PIECE_COUNT]);
+}
+
+bool
+pieces_next(piece_cursor *at)
+{
+	CHECK_FOR_INTERRUPTS();
+	at->row = systable_getnext_ordered(at->scan, at->direction);
+	if (at->row != NULL)
+		unpack(at);
+	return at->row != NULL;
+}
+
+void
+pieces_end(piece_cursor *at)
+{
+	systable_endscan_ordered(at->scan);
+}
+
+void
+piece_open(piece_content *piece, Datum times, Datum series, uint32 count)
+{
+	bytea *bytes = DatumGetByteaPP(times);
+
+	series_open(&piece->series, series);
+	if (count == 0 || count > piece->series.length || piece->series.length > BLOCK_POINTS)
+		host_fail_damaged("a piece of a followed table has the wrong length");
+	block_open_times(&piece->times, (const uint8 *) VARDATA_ANY(bytes), VARSIZE_ANY_EXHDR(bytes),
+	                 count);
+	piece->times_copy = (Pointer) bytes != DatumGetPointer(times) ? bytes : NULL;
+	piece->points = (chunk){.count = count,
+	                        .value_block = store_value_block(&piece->series, 0),
+	                        .time_block = &piece->times,
+	                        .first_value = piece->series.length - count};
+}
+
+void
+piece_close(piece_content *piece)
+{
+	store_close(&piece->series);
+	host_free(piece->times_copy);
+}
+
+void
+pieces_send(piece_store *store, Datum key, time_range times, point_sink *sink)
+{
+	piece_cursor at;
+
+	for (pieces_begin(&at, store, key, times.first, ForwardScanDirection);
+	     pieces_next(&at) && at.times.first <= times.last;)
+	{
+		piece_content piece;
+		uint32 before;
+
+		piece_open(&piece, at.columns[PIECE_TIMES], at.columns[PIECE_SERIES], at.count);
+		if (at.times.first < times.first || at.times.last > times.last)
+			piece.points = chunk_within(&piece.points, times, &before);
+		if (piece.points.count > 0)
+			sink->points(sink, &piece.points);
+		piece_close(&piece);
+	}
+	pieces_end(&at);
+}
+
+bool
+pieces_next_sensor(piece_store *store, const Datum *after, Datum *key)
+{
+	piece_cursor at = {.store = store, .direction = ForwardScanDirection};
+	ScanKeyData condition;
+	bool found;
+
+	if (after != NULL)
+		sensor_condition(&condition, store->kind, BTGreaterStrategyNumber, *after);
+	at.scan = systable_beginscan_ordered(store->table, store->order, store->snapshot, after != NULL,
+	                                     &condition);
+	found = pieces_next(&at);
+	if (found)
+		*key = sensor_copy(store->kind, at.columns[PIECE_SENSOR], CurrentMemoryContext);
+	pieces_end(&at);
+	return found;
+}
+
+time_range
+pieces_widen(piece_store *store, Datum key, time_range times, uint32 points)
+{
+	time_range wide = ALL_TIME;
+	uint64 passed = 0;
+	piece_cursor at;
+
+	if (points == 0)
+		return times;
+	pieces_begin(&at, store, key, times.first, BackwardScanDirection);
+	while (passed < points && pieces_next(&at))
+		if ((passed += at.count) >= points)
+			wide.first = at.times.first;
+	pieces_end(&at);
+	pieces_begin(&at, store, key, times.last, ForwardScanDirection);
+	for (passed = 0; passed < points && pieces_next(&at);)
+		if (at.times.first > times.last && (passed += at.count) >= points)
+			wide.last = at.times.last;
+	pieces_end(&at);
+	return wide;
+}
+
+typedef struct piece_search
+{
+	Datum pattern;
+	uint64 *ids;
+	size_t count, capacity;
+} piece_search;
+
+static void
+note_piece(void *arg, uint64 id, uint32 start)
+{
+	piece_search *search = arg;
+
+	HOST_GROW(search->ids, search->count, search->capacity);
+	search->ids[search->count++] = id;
+}
+
+static void
+gather_pieces(index_view *view, void *arg)
+{
+	piece_search *search = arg;
+
+	search->count = 0;
+	scan_view(view, search->pattern, true, note_piece, search);
+}
+
+/* Pieces are never updated, so an id leads straight to its row. */
+bool
+pieces_holding(piece_store *store, Datum pattern, size_t most, range_set *found)
+{
+	piece_search search = {.pattern = pattern, .ids = palloc(0)};
+	BlockNumber blocks;
+
+	if (store->shapes == NULL)
+		return false;
+	pgstat_count_index_scan(store->shapes);
+	view_run(store->shapes, store->snapshot, gather_pieces, &search);
+	blocks = RelationGetNumberOfBlocks(store->table);
+	for (size_t i = 0; i < search.count && search.count <= most; i++)
+	{
+		HeapTupleData row = {.t_self = row_tid_of(store->shapes, search.ids[i])};
+		piece_cursor at = {.store = store, .row = &row};
+		Buffer buffer;
+
+		CHECK_FOR_INTERRUPTS();
+		if (ItemPointerGetBlockNumber(&row.t_self) >= blocks ||
+		    !heap_fetch(store->table, store->snapshot, &row, &buffer, false))
+			continue;
+		unpack(&at);
+		ranges_add(found, at.columns[PIECE_SENSOR], at.times);
+		ReleaseBuffer(buffer);
+	}
+	return search.count <= most;
+}
