@@ -1,0 +1,163 @@
+/*
+ * Chooses what to read. Of a followed table that is the pieces and the changed rows. For a rare
+ * pattern it is less: a match either lies among stored points, and then the index names the piece
+ * that it ends in, or it touches a change. So only the surroundings of those are read.
+ */
+#include "postgres.h"
+
+#include "utils/snapmgr.h"
+
+#include "functions/estimates.h"
+#include "tables/query/gap_marker.h"
+#include "tables/query/query.h"
+#include "tables/stored/stale.h"
+#include "types/pattern.h"
+#include "types/series.h"
+
+/* Visiting one piece by the index costs as much as reading this many in a row. */
+#define PIECES_A_VISIT 6
+
+text *
+query_sensor(table_query *query)
+{
+	if (query->sensor == NULL)
+		query->sensor = sensor_text(&query->source.sensors, query->key);
+	return query->sensor;
+}
+
+static void
+set_sensor(table_query *query, Datum key)
+{
+	host_free(query->sensor);
+	query->sensor = NULL;
+	query->key = key;
+}
+
+typedef struct untimed_reader
+{
+	row_hooks hooks;
+	table_query *query;
+	point_sink *sink;
+} untimed_reader;
+
+static void
+send_untimed(row_hooks *hooks, Datum key, Datum value)
+{
+	untimed_reader *reader = (untimed_reader *) hooks;
+	store_reader series;
+
+	set_sensor(reader->query, key);
+	series_open(&series, value);
+	for (uint32 block = 0; block * BLOCK_POINTS < series.length; block++)
+	{
+		const value_block *values = store_value_block(&series, block);
+
+		reader->sink->points(reader->sink,
+		                     &(chunk){.count = values->run.count, .value_block = values});
+	}
+	reader->sink->end(reader->sink);
+	store_close(&series);
+}
+
+/* Returns false if reading every piece is the better way. */
+static bool
+find_candidates(table_query *query, piece_store *pieces, range_set *candidates, uint32 *reach)
+{
+	uint32 length, *ranks = pattern_read(query->pattern, &length),
+				   tail = Min(length, PIECE_OVERLAP + 1);
+	match_pattern pattern;
+	range_set found;
+
+	*reach = length - 1;
+	match_prepare(&pattern, ranks + length - tail, tail, MATCH_ORDER);
+	ranges_begin(&found, &query->source.sensors);
+	if (estimate_match_chance(&pattern, tail) * PIECE_POINTS > 4 ||
+	    !pieces_holding(pieces, pattern_of_numbers(ranks + length - tail, tail),
+	                    query->follow->state.pieces / PIECES_A_VISIT + 2, &found))
+		return false;
+	ranges_narrow(candidates, &found, query->times, query->sensors);
+	return true;
+}
+
+static void
+send_surroundings(table_query *query, table_reader *reader, const range_set *candidates,
+                  uint32 reach, point_sink *sink)
+{
+	time_list wanted = {0};
+
+	for (size_t i = 0; i < reader->changed.count; i++)
+		times_add(&wanted, reader->changed.ranges[i]);
+	ranges_of_sensor(candidates, reader->key, &wanted);
+	for (size_t i = 0; i < wanted.count; i++)
+		wanted.ranges[i] = time_overlap(
+			pieces_widen(reader->pieces, reader->key, wanted.ranges[i], reach), query->times);
+	times_tidy(&wanted);
+	for (size_t i = 0; i < wanted.count; i++)
+	{
+		reader_send(reader, wanted.ranges[i], sink);
+		sink->end(sink);
+	}
+	host_free(wanted.ranges);
+}
+
+/* Returns whether there are pieces to read. */
+static bool
+find_changes(table_query *query, piece_store *pieces, range_set *changes)
+{
+	source_table *source = &query->source;
+	bool stored = query->follow != NULL && source_is_wholly_readable(source);
+	range_set all;
+
+	if (stored)
+		stale_ranges(query->follow, source, &all);
+	else
+		ranges_begin(&all, &source->sensors);
+	stored =
+		stored && !ranges_are_everything(&all) &&
+		pieces_open(pieces, query->follow, &source->sensors, GetActiveSnapshot(), AccessShareLock);
+	if (!stored)
+	{
+		ranges_begin(&all, &source->sensors);
+		ranges_add_everywhere(&all, ALL_TIME);
+	}
+	ranges_narrow(changes, &all, query->times, query->sensors);
+	return stored;
+}
+
+void
+query_run(table_query *query, point_sink *sink)
+{
+	untimed_reader untimed = {.query = query, .sink = sink};
+	range_set changes, candidates;
+	table_reader reader;
+	piece_store pieces;
+	gap_marker marker;
+	uint32 reach = 0;
+	bool stored, narrow;
+
+	if (time_is_empty(query->times))
+		return;
+	if (query->takes_untimed && time_is_all(query->times) && query->max_gap == NULL)
+		untimed.hooks.untimed = send_untimed;
+	if (query->max_gap != NULL)
+		sink = gap_marker_begin(&marker, query->max_gap, &query->source.axis, sink);
+	stored = find_changes(query, &pieces, &changes);
+	narrow = stored && query->pattern != (Datum) 0 &&
+	         find_candidates(query, &pieces, &candidates, &reach);
+	reader_begin(&reader, &query->source, stored ? &pieces : NULL, &changes, &untimed.hooks);
+	while (reader_next_sensor(&reader, narrow ? &candidates : query->sensors,
+	                          !narrow && query->sensors == NULL))
+	{
+		set_sensor(query, reader.key);
+		if (narrow)
+			send_surroundings(query, &reader, &candidates, reach, sink);
+		else
+		{
+			reader_send(&reader, query->times, sink);
+			sink->end(sink);
+		}
+	}
+	reader_end(&reader);
+	if (stored)
+		pieces_close(&pieces);
+}

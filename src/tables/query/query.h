@@ -1,0 +1,49 @@
+/* What the table functions share: their scope, and reading the series in it by the fastest way. */
+#ifndef OPST_QUERY_H
+#define OPST_QUERY_H
+
+#include "functions/call.h"
+#include "tables/query/reader.h"
+
+typedef struct table_query
+{
+	source_table source;
+	const followed *follow; /* NULL unless these columns are followed */
+	time_range times;
+	range_set *sensors;    /* NULL for all */
+	calendar_gap *max_gap; /* or NULL */
+
+	/* Set these before query_run, if they are wanted. */
+	Datum pattern; /* only the surroundings of its matches under 'order' need be read */
+	bool takes_untimed;
+
+	/* The sensor that is being read. */
+	Datum key;
+	text *sensor;
+} table_query;
+
+/* The source is the first argument, and the scope's seven begin at `scope`. */
+extern void query_begin(table_query *query, FunctionCallInfo fcinfo, int scope);
+
+/* Gives each sensor's series, in order of sensor. */
+extern void query_run(table_query *query, point_sink *sink);
+
+/* The current sensor, or NULL if the table has none. It lasts until the next sensor. */
+extern text *query_sensor(table_query *query);
+
+static inline void
+query_put_sensor(call_rows *rows, const text *sensor)
+{
+	if (sensor != NULL)
+		call_put(rows, PointerGetDatum(sensor));
+	else
+		call_put_null(rows);
+}
+
+static inline void
+query_put_time(call_rows *rows, table_query *query, int64 raw)
+{
+	call_put(rows, TimestampTzGetDatum(axis_result(&query->source.axis, raw)));
+}
+
+#endif

@@ -1,0 +1,117 @@
+/* Reads the arguments that choose a table's columns, sensors and times. */
+#include "postgres.h"
+
+#include "access/relation.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+#include "utils/snapmgr.h"
+
+#include "tables/query/query.h"
+#include "types/arrays.h"
+
+enum
+{
+	SCOPE_SENSORS,
+	SCOPE_SINCE,
+	SCOPE_UNTIL,
+	SCOPE_MAX_GAP,
+	SCOPE_COLUMNS
+};
+
+static bool
+same_name(const char *a, const char *b)
+{
+	return a == NULL || b == NULL ? a == b : strcmp(a, b) == 0;
+}
+
+/* The follow of the value column that was named or is the default, or else the first. */
+static const followed *
+closest_follow(List *follows, const char *value)
+{
+	ListCell *cell;
+
+	foreach (cell, follows)
+		if (same_name(((const followed *) lfirst(cell))->names[COLUMN_VALUE],
+		              value != NULL ? value : source_default_names[COLUMN_VALUE]))
+			return lfirst(cell);
+	return follows != NIL ? linitial(follows) : NULL;
+}
+
+static void
+choose_columns(table_query *query, Relation table, const char *const *given)
+{
+	const followed *follow =
+		closest_follow(followed_list(table, GetActiveSnapshot()), given[COLUMN_VALUE]);
+	source_choice choice = {.per_second = 1, .zone = session_timezone};
+
+	query->follow = follow;
+	for (int role = 0; role < COLUMN_ROLES; role++)
+	{
+		choice.names[role] = given[role] != NULL ? given[role]
+		                     : follow != NULL    ? follow->names[role]
+		                                         : source_default_names[role];
+		if (follow != NULL && !same_name(choice.names[role], follow->names[role]))
+			query->follow = NULL;
+	}
+	if (given[COLUMN_SENSOR] == NULL && follow == NULL &&
+	    get_attnum(RelationGetRelid(table), choice.names[COLUMN_SENSOR]) == InvalidAttrNumber)
+		choice.names[COLUMN_SENSOR] = NULL;
+	if (follow != NULL && same_name(choice.names[COLUMN_TIME], follow->names[COLUMN_TIME]))
+		choice.per_second = axis_per_second(follow->unit);
+	source_describe(&query->source, table, &choice);
+}
+
+/* A NULL names no sensor. */
+static range_set *
+read_sensors(source_table *source, ArrayType *array)
+{
+	range_set *sensors = palloc(sizeof(range_set));
+	array_cursor cursor;
+	Datum element;
+
+	if (source->columns[COLUMN_SENSOR].name == NULL)
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("%s has no sensor column to choose sensors by", source->name),
+		                errhint("Name one with sensor_column, or leave sensors out.")));
+	ranges_begin(sensors, &source->sensors);
+	for (int left = arrays_begin(&cursor, array); left > 0; left--)
+		if (arrays_next(&cursor, &element))
+			ranges_add(sensors, sensor_key_of_text(&source->sensors, TextDatumGetCString(element)),
+			           ALL_TIME);
+	ranges_tidy(sensors, 1);
+	return sensors;
+}
+
+void
+query_begin(table_query *query, FunctionCallInfo fcinfo, int scope)
+{
+	Relation table = source_lock(PG_GETARG_OID(0), AccessShareLock);
+	const char *given[COLUMN_ROLES];
+
+	*query = (table_query){0};
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		given[role] = PG_ARGISNULL(scope + SCOPE_COLUMNS + role)
+		                  ? NULL
+		                  : NameStr(*PG_GETARG_NAME(scope + SCOPE_COLUMNS + role));
+	choose_columns(query, table, given);
+	if (!source_is_readable(&query->source))
+		ereport(ERROR, (errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+		                errmsg("permission denied for table %s", RelationGetRelationName(table)),
+		                errhint("You need USAGE on its schema, and SELECT on its sensor, time and "
+		                        "value columns.")));
+	relation_close(table, NoLock);
+
+	query->times = axis_between(
+		&query->source.axis,
+		PG_ARGISNULL(scope + SCOPE_SINCE) ? DT_NOBEGIN : PG_GETARG_TIMESTAMPTZ(scope + SCOPE_SINCE),
+		PG_ARGISNULL(scope + SCOPE_UNTIL) ? DT_NOEND : PG_GETARG_TIMESTAMPTZ(scope + SCOPE_UNTIL));
+	if (!PG_ARGISNULL(scope + SCOPE_SENSORS))
+		query->sensors = read_sensors(&query->source, PG_GETARG_ARRAYTYPE_P(scope + SCOPE_SENSORS));
+	if (!PG_ARGISNULL(scope + SCOPE_MAX_GAP))
+	{
+		query->max_gap = palloc(sizeof(calendar_gap));
+		calendar_gap_begin(query->max_gap, PG_GETARG_INTERVAL_P(scope + SCOPE_MAX_GAP),
+		                   session_timezone);
+	}
+}
