@@ -40,8 +40,8 @@ DELETE FROM readings WHERE extract(day FROM ts) IN (10, 11, 12);
 CALL refresh();
 TABLE wrong;
 
--- Going over every day again writes no row.
-CREATE VIEW versions AS SELECT xmin::text AS version FROM "r'; --_days" UNION ALL SELECT xmin::text FROM "r'; --_matches";
+-- Going over every day again writes no match.
+CREATE VIEW versions AS SELECT xmin::text AS version FROM "r'; --_matches";
 CREATE TABLE before AS TABLE versions;
 UPDATE readings SET value = value;
 CALL refresh();

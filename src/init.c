@@ -4,6 +4,7 @@
 #include "functions/parallel_scan.h"
 #include "index/am.h"
 #include "server/settings.h"
+#include "tables/upkeep/watch.h"
 
 PG_MODULE_MAGIC;
 
@@ -15,4 +16,5 @@ _PG_init(void)
 	settings_define();
 	options_define();
 	parallel_scan_install();
+	watch_install();
 }

@@ -5,7 +5,9 @@
 
 \ir ../install/13_arguments.sql
 \ir ../install/21_local_times.sql
+\ir ../install/22_joining.sql
 \ir ../install/32_similar.sql
+\ir ../install/70_tables.sql
 
 CREATE FUNCTION op_mark_gaps(series opseries, max_gap interval, time_zone text) RETURNS opseries
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE SUPPORT op_planner_support;
@@ -13,6 +15,46 @@ CREATE FUNCTION op_mark_gaps(series opseries, max_gap interval, time_zone text) 
 CREATE FUNCTION op_search_support(internal) RETURNS internal
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 ALTER FUNCTION op_search SUPPORT op_search_support;
+
+-- op_follow gains an argument. No view can depend on a procedure, so only its grants need carrying.
+ALTER PROCEDURE op_follow RENAME TO op_follow_released;
+\ir ../install/71_follow.sql
+DO $$
+DECLARE
+	released aclitem[] := (SELECT proacl FROM pg_proc WHERE oid = 'op_follow_released'::regproc);
+	granted record;
+BEGIN
+	IF released IS NOT NULL THEN
+		REVOKE ALL ON PROCEDURE op_follow FROM PUBLIC;
+	END IF;
+	FOR granted IN SELECT * FROM aclexplode(released) LOOP
+		EXECUTE format('GRANT EXECUTE ON PROCEDURE op_follow TO %s %s',
+			CASE granted.grantee WHEN 0 THEN 'PUBLIC' ELSE granted.grantee::regrole::text END,
+			CASE WHEN granted.is_grantable THEN 'WITH GRANT OPTION' END);
+	END LOOP;
+END $$;
+DROP PROCEDURE op_follow_released;
+
+-- Followed tables get their new triggers now, so that no refresh need keep writers out for that.
+DO $$
+DECLARE
+	released record;
+BEGIN
+	FOR released IN
+		SELECT tgrelid::regclass AS source,
+			convert_from(rtrim(tgargs, decode('00', 'hex')), getdatabaseencoding())::jsonb AS setup
+		FROM pg_trigger JOIN pg_class AS c ON c.oid = tgrelid
+		WHERE tgfoid = 'op_follow_trigger'::regproc AND tgname = 'op_follow_insert' AND relpersistence <> 't'
+	LOOP
+		BEGIN
+			CALL op_follow(released.source, (released.setup->>'sensor')::name, (released.setup->>'time')::name,
+				(released.setup->>'value')::name, released.setup->>'zone');
+		EXCEPTION WHEN OTHERS THEN
+			RAISE WARNING 'table % is followed in a way that cannot work: %', released.source, SQLERRM
+				USING HINT = 'Call op_unfollow on it, and follow it again.';
+		END;
+	END LOOP;
+END $$;
 
 \ir ../install/90_comments.sql
 

@@ -11,27 +11,33 @@
 #include "types/pattern.h"
 #include "types/points.h"
 
+static point_list *
+list_of(FunctionCallInfo fcinfo, bool timed)
+{
+	MemoryContext group, caller;
+	point_list *list;
+
+	if (!PG_ARGISNULL(0))
+		return (point_list *) PG_GETARG_POINTER(0);
+	if (!AggCheckCallContext(fcinfo, &group))
+		elog(ERROR, "opseries_agg_step called outside an aggregate");
+	caller = MemoryContextSwitchTo(group);
+	list = palloc(sizeof(point_list));
+	points_begin(list, timed);
+	MemoryContextSwitchTo(caller);
+	return list;
+}
+
 /* The value is the last argument, and the time comes before it if there is one. */
 static Datum
 add_point(FunctionCallInfo fcinfo, bool is_bigint, bool is_date)
 {
 	int last = PG_NARGS() - 1;
 	bool timed = last == 2;
-	point_list *list = PG_ARGISNULL(0) ? NULL : (point_list *) PG_GETARG_POINTER(0);
+	point_list *list = list_of(fcinfo, timed);
 	double value = NAN;
 	Datum time = timed ? PG_GETARG_DATUM(1) : 0;
 
-	if (list == NULL)
-	{
-		MemoryContext group, caller;
-
-		if (!AggCheckCallContext(fcinfo, &group))
-			elog(ERROR, "opseries_agg_step called outside an aggregate");
-		caller = MemoryContextSwitchTo(group);
-		list = palloc(sizeof(point_list));
-		points_begin(list, timed);
-		MemoryContextSwitchTo(caller);
-	}
 	if (timed && PG_ARGISNULL(1))
 		series_refuse_null_time((int64) list->length + 1);
 	if (!PG_ARGISNULL(last))
@@ -52,6 +58,42 @@ STEP_FUNCTION(opseries_agg_step, false, false)
 STEP_FUNCTION(opseries_agg_step_bigint, true, false)
 STEP_FUNCTION(opseries_agg_step_date, false, true)
 STEP_FUNCTION(opseries_agg_step_date_bigint, true, true)
+
+OPST_FUNCTION(opseries_agg_step_text);
+Datum
+opseries_agg_step_text(PG_FUNCTION_ARGS)
+{
+	point_list *list = list_of(fcinfo, false);
+
+	points_add(list,
+	           PG_ARGISNULL(1)
+	               ? NAN
+	               : DatumGetFloat8(DirectFunctionCall1(
+						 float8in, CStringGetDatum(text_to_cstring(PG_GETARG_TEXT_PP(1))))),
+	           0);
+	PG_RETURN_POINTER(list);
+}
+
+OPST_FUNCTION(opseries_agg_step_series);
+Datum
+opseries_agg_step_series(PG_FUNCTION_ARGS)
+{
+	store_reader series;
+	store_cursor at;
+	point_list *list;
+
+	if (PG_ARGISNULL(1))
+	{
+		fcinfo->isnull = PG_ARGISNULL(0);
+		return PG_GETARG_DATUM(0);
+	}
+	list = list_of(fcinfo, true);
+	series_open(&series, PG_GETARG_DATUM(1));
+	series_require_times(&series, "opseries_agg");
+	for (store_begin(&at, &series); store_next(&at);)
+		points_add(list, at.value, store_time_at(&series, at.position));
+	PG_RETURN_POINTER(list);
+}
 
 static Datum
 finish_series(FunctionCallInfo fcinfo, bool local)

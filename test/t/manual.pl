@@ -21,9 +21,9 @@ for my $page (grep { !$elsewhere{$_} } 'README.md', glob 'docs/*.md docs/recipes
 my (undef, $tour) = $node->psql('page_1', "DROP TABLE IF EXISTS sensors;\n\\i tools/demo.sql", on_error_die => 1);
 is(scalar(() = $tour =~ /^(?:boiler|fridge|pump|roof)\|/mg), 17, "the demo's four queries have their rows");
 
-my $reference = slurp_file('docs/reference.md') . slurp_file('docs/index.md');
+my $reference = join '', map { slurp_file("docs/$_.md") } qw(reference index tables);
 like($reference, qr/`$_[(`]/, "the manual has $_") for split /\n/, $node->safe_psql('page_1', "
-	SELECT proname FROM pg_proc WHERE proname ~ '^op_' AND proname !~ '_trigger\$|_argument_' AND NOT 'internal'::regtype = ANY (proargtypes)
+	SELECT proname FROM pg_proc WHERE proname ~ '^op_' AND proname !~ '_(trigger|days|columns)\$|_argument_' AND NOT 'internal'::regtype = ANY (proargtypes)
 	  AND oid NOT IN (SELECT oprcode FROM pg_operator)
 	UNION SELECT name FROM pg_settings WHERE name LIKE 'opst.%' AND op_length('{}') = 0");
 

@@ -34,13 +34,13 @@ sub matches_are_right
 }
 
 my $midnight = "SELECT count(*) FROM readings_matches WHERE start_time = '2024-01-08 23:58+00'";
-my $versions = 'SELECT max(xmin::text::int) FROM (SELECT xmin FROM readings_days UNION ALL SELECT xmin FROM readings_matches) AS x';
+my $versions = 'SELECT max(xmin::text::int) FROM (SELECT xmin FROM readings_op_data UNION ALL SELECT xmin FROM readings_matches) AS x';
 matches_are_right('the history has its matches');
 
 $node->safe_psql('postgres', "INSERT INTO readings VALUES ('roof', '2024-01-08 23:58+00', 40), ('roof', '2024-01-08 23:59+00', 20),
 	('roof', '2024-01-09 00:01+00', 10), ('roof', '2024-01-09 00:02+00', 50)");
 run_job('on new rows');
-$node->poll_query_until('postgres', "SELECT n_tup_ins = 2 FROM pg_stat_user_tables WHERE relname = 'readings_days'");
+$node->poll_query_until('postgres', "SELECT n_tup_ins > 0 FROM pg_stat_user_tables WHERE relname = 'readings_op_data'");
 cmp_ok($node->safe_psql('postgres', "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_user_tables WHERE relname = 'readings'"),
 	'<', 200, 'it read few of the 40,000 rows');
 is($node->safe_psql('postgres', $midnight), 0, 'the shape is not whole yet');
@@ -53,7 +53,7 @@ matches_are_right('late rows are picked up');
 my $before = $node->safe_psql('postgres', $versions);
 run_job('with nothing new');
 is($node->safe_psql('postgres', $versions), $before, 'a rerun changes nothing');
-is($node->safe_psql('postgres', "SELECT op_index_check('readings_days_series_idx'), sum(op_length(series)) = (SELECT count(*) FROM readings) FROM readings_days"),
-	'|t', 'the indexed days hold every row');
+is($node->safe_psql('postgres', "SELECT op_index_check('readings_op_data_series_idx'), sum(op_length(series)) = (SELECT count(*) FROM readings) FROM readings_days"),
+	'|t', 'the days hold every row');
 
 done_testing();

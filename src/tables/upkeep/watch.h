@@ -1,0 +1,30 @@
+/* Logs the rows that a statement changes, and remembers enough to log few of them. */
+#ifndef OPST_WATCH_H
+#define OPST_WATCH_H
+
+#include "server/compat.h"
+#include "commands/trigger.h"
+
+typedef struct watch watch;
+
+/* What one trigger needs. It lasts until the next call. */
+extern watch *watch_of_trigger(const TriggerData *event);
+
+/*
+ * Logs a row as it was or as it is now. It never raises an error for what the row or the log is
+ * like.
+ */
+extern void watch_row(watch *table, TupleTableSlot *row);
+
+/* Call it when this transaction's entries have been deleted. */
+extern void watch_forget(void);
+
+/*
+ * Says that a table has been refreshed into a log, which a TRUNCATE later in the transaction must
+ * reach.
+ */
+extern void watch_for_truncation(Oid table, Oid log);
+
+extern void watch_install(void);
+
+#endif
