@@ -97,3 +97,26 @@ BEGIN
 	END LOOP;
 	RETURN plan;
 END $$;
+
+-- The matches among rows (sensor, ts, value): each point is compared with the next higher one.
+CREATE FUNCTION brute.find(source text, pattern float8[])
+RETURNS TABLE (sensor text, start_time timestamptz, end_time timestamptz) STABLE LANGUAGE plpgsql AS $$
+BEGIN
+	RETURN QUERY EXECUTE format($q$
+		SELECT sensor::text, ts::timestamptz, last::timestamptz
+		FROM (SELECT sensor, ts, lead(ts, %2$s) OVER w AS last, array_agg(nullif(value::float8, 'NaN'))
+		             OVER (w ROWS BETWEEN CURRENT ROW AND %2$s FOLLOWING) AS v
+		      FROM %1$s AS rows WHERE sensor IS NOT NULL AND isfinite(ts)
+		      WINDOW w AS (PARTITION BY sensor ORDER BY ts, value)) AS windows
+		WHERE v[1] IS NOT NULL %3$s$q$, source, cardinality(pattern) - 1,
+		(SELECT string_agg(step, '') FROM (
+			SELECT ' AND v[' || i || CASE WHEN lead(p) OVER w = p THEN '] = v[' ELSE '] < v[' END || lead(i) OVER w || ']' AS step
+			FROM unnest(pattern) WITH ORDINALITY AS points (p, i) WINDOW w AS (ORDER BY p, i)) AS steps));
+END $$;
+
+-- What op_find gets wrong about a table, whose rows may be given in the usual names.
+CREATE FUNCTION brute.find_wrong(source regclass, pattern float8[], rows text DEFAULT NULL, scope text DEFAULT '')
+RETURNS SETOF text LANGUAGE sql AS $$
+	SELECT brute.differences(format('SELECT * FROM op_find(%s, %L%s)', source::oid, pattern, scope),
+	                         format('SELECT * FROM brute.find(%L, %L)', coalesce('(' || rows || ')', source::text), pattern))
+$$;
