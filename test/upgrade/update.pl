@@ -88,6 +88,13 @@ for my $database (sort keys %dumps)
 write_to(sort keys %dumps);
 agrees($_, "after writes in $_") for sort keys %dumps;
 
+for my $database ('postgres', sort keys %dumps)
+{
+	is( $node->safe_psql($database, "SELECT format('CALL op_refresh(%L)', source) FROM op_followed \\gexec
+			SELECT bool_and(points > 0 AND stale_points = 0 AND problem IS NULL) FROM op_followed"),
+		't', "the followed tables of $database have their stored pieces");
+}
+
 $node->safe_psql('postgres', 'CREATE DATABASE fresh');
 $node->safe_psql('fresh', 'CREATE EXTENSION opst');
 my ($updated, $fresh) = map { [ split /\n/, $node->safe_psql($_, '\i test/upgrade/catalog.sql') ] } qw(postgres fresh);

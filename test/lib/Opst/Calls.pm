@@ -7,14 +7,19 @@ use warnings;
 use Exporter 'import';
 use Opst::Test;
 
-our @EXPORT = qw(create_inputs function_calls index_operations);
+our @EXPORT = qw(create_inputs function_calls follow_operations index_operations);
 
 # The table `input` has one row: s, its timed first half, a long pattern, and the same in other forms.
 sub create_inputs
 {
 	my ($node, $points, $value) = @_;
 	$node->safe_psql('postgres', "
-		DROP TABLE IF EXISTS input, indexed;
+		DROP TABLE IF EXISTS input, indexed, plain, followed CASCADE;
+		CREATE TABLE plain AS SELECT i % 3 AS sensor, to_timestamp(i::bigint * 7919 % $points) AS ts, ($value)::float8 AS value
+			FROM (SELECT generate_series(1, $points / 4) AS i) AS numbers;
+		CREATE TABLE followed AS TABLE plain;
+		CALL op_follow('followed');
+		CALL op_refresh('followed');
 		CREATE TABLE input (s opseries, timed opseries, p oppattern, vals float8[], times timestamptz[], parents int[], words text);
 		ALTER TABLE input ALTER p SET STORAGE external, ALTER vals SET STORAGE external, ALTER times SET STORAGE external,
 			ALTER parents SET STORAGE external, ALTER words SET STORAGE external;
@@ -31,7 +36,7 @@ sub create_inputs
 # Squares come in narrow ranges, as it would also spend seconds deleting the file of a larger result.
 sub function_calls
 {
-	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution|similar)/;
+	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution|similar|find|mine|series)/;
 	return map { /$returns_rows/ ? "SELECT count(*) FROM input, $_ AS result" : "SELECT $_ IS NULL FROM input" } (
 		'CAST(words AS opseries)', 'CAST(words AS oppattern)', 'opseries_out(s)', 'opseries_out(timed)', 'oppattern_out(p)',
 		'opseries_send(s)', 'oppattern_send(p)', 'opseries(vals)', 'oppattern(vals)', 'opseries(times, vals)',
@@ -46,7 +51,15 @@ sub function_calls
 		"op_next(s, '{1}')", 'op_distribution(s, 9)', 'op_entropy(s, 40)', 'op_sparkline(s)', "op_svg(timed, '{1}')",
 		'op_distance(p, p)', 'op_similar(s, op_shape(op_slice(s, 1, 64)))', "op_similar(timed, '{1,3,2}', NULL, NULL, true)",
 		"op_similar_across(ARRAY[timed], '{1,3,2}', 1000000)", 'op_least_distance(op_slice(s, 1, 300000), op_shape(op_downsample(op_slice(s, 1, 8192), 2)))',
-		'op_downsample(s, 3)', 'op_downsample(s, 100000000)');
+		'op_downsample(s, 3)', 'op_downsample(s, 100000000)', '(SELECT opseries_agg(t) FROM (VALUES (op_slice(timed, 1, 9)), (op_slice(timed, 10, NULL))) AS v (t))',
+		map { ("op_find('$_', '{1,2}')", "op_find('$_', op_shape(op_slice(s, 1, 20000)))", "op_find_similar('$_', '{1,3,2}', 1000)",
+				"op_mine('$_', 10)", "op_series('$_', max_gap => '1 second')") } qw(plain followed));
+}
+
+sub follow_operations
+{
+	return ('UPDATE followed SET value = -value WHERE sensor = 1', 'TABLE op_followed', 'SELECT count(*) FROM followed_days',
+		"CALL op_refresh('followed', '{\"{1,2,3,4,5,7,6}\"}')");
 }
 
 sub index_operations
