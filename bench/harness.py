@@ -108,7 +108,7 @@ class Bench:
     def faster(self, work: str, ours: float, name: str, theirs: float, target: float = 0,
                memory: str = "") -> None:
         self.row(work, duration(ours), f"{name}: {duration(theirs)}",
-                 f"{theirs / ours:.{3 if theirs < 999 * ours else 4}g}x faster",
+                 f"{theirs / ours:{'.3g' if theirs < 999 * ours else ',.0f'}}x faster",
                  f"{target:g}x faster" if target else "", theirs / ours >= target, memory)
 
     def within(self, work: str, ours: float, name: str, theirs: float, target: float = 0,

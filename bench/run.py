@@ -3,7 +3,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from cases import analysis, index, large, matching, mining, scaling, sets, similar, suffixes
+from cases import (analysis, index, large, matching, mining, scaling, sets, similar, suffixes,
+                   tables)
 from harness import Bench
 
 DEFAULT_CASES = {
@@ -16,6 +17,7 @@ DEFAULT_CASES = {
     "analysis": analysis.run,
     "index": index.run,
     "writes": index.run_writes,
+    "tables": tables.run,
 }
 CASES = {**DEFAULT_CASES, "large": large.run}
 
