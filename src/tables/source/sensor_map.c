@@ -34,7 +34,8 @@ hash_key(key_bytes key)
 #define SH_KEY bytes
 #define SH_HASH_KEY(table, key) hash_key(key)
 #define SH_EQUAL(table, a, b)                                                                      \
-	((a).word == (b).word && ((a).bytes == NULL || memcmp((a).bytes, (b).bytes, (a).word) == 0))
+	((a).word == (b).word &&                                                                       \
+	 ((a).bytes == NULL || (b).bytes == NULL || memcmp((a).bytes, (b).bytes, (a).word) == 0))
 #define SH_STORE_HASH
 #define SH_GET_HASH(table, entry) (entry)->hash
 #define SH_SCOPE static inline pg_attribute_unused()
