@@ -6,7 +6,7 @@
 static bool
 passes(const scan_filter *filter, const void *codes, int width, uint32_t window)
 {
-	for (uint32_t i = 0; i + 1 < filter->points; i++)
+	for (uint32_t i = 0; i < filter->count; i++)
 	{
 		scan_pair pair = filter->pairs[i];
 		int64_t low = code_at(codes, width, window + pair.low);
@@ -25,7 +25,8 @@ static void
 scanning(void)
 {
 	uint32_t windows = 1 + test_random(200), model = test_random(windows);
-	scan_filter filter = {.points = 1 + test_random(SCAN_MAX_POINTS)};
+	scan_filter filter = {.points = 1 + test_random(SCAN_MAX_POINTS),
+	                      .count = test_random(SCAN_MAX_PAIRS + 1)};
 	uint32_t count = windows + filter.points - 1, words = (windows + 63) / 64;
 	int width = 1 << test_random(4);
 	void *codes = host_alloc((size_t) count * width);
@@ -34,11 +35,11 @@ scanning(void)
 	for (uint32_t i = 0; i < count; i++)
 		code_set(codes, width, i,
 		         ((int64_t) test_random(4) - 2) * ((int64_t) 1 << (8 * width - 2)));
-	for (uint32_t i = 0; i + 1 < filter.points; i++)
+	for (uint32_t i = 0; i < filter.count; i++)
 		do
 			filter.pairs[i] =
 				(scan_pair){test_random(filter.points), test_random(filter.points), test_random(3)};
-		while (!passes(&(scan_filter){2, {filter.pairs[i]}}, codes, width, model) &&
+		while (!passes(&(scan_filter){2, 1, {filter.pairs[i]}, NULL}, codes, width, model) &&
 		       test_random(100) > 0);
 	scan_windows(&filter, codes, width, windows, passed);
 	for (uint32_t i = 0; i < 64 * words; i++)

@@ -1,4 +1,4 @@
-# Runs libFuzzer on the stored form and on index segments: a short seeded run, or OPST_FUZZ_SECONDS.
+# Runs libFuzzer on the stored form, index segments and rules: a short seeded run, or OPST_FUZZ_SECONDS.
 TOP = ../..
 OUT = $(TOP)/build/fuzz
 NAMES ?= $(patsubst fuzz_%.c,%,$(wildcard fuzz_*.c))

@@ -41,6 +41,17 @@ sound_segment(void)
 	return stored;
 }
 
+static memory_segment
+sound_rule(void)
+{
+	static char *const rules[] = {
+		"head and shoulders", "W", "a < c, b <= c and c = d > e",
+		"Z>=y>x>w>v>u>t>s>r>q>p>o>n>m>l>k>j>i>h>g>f>e>d>c>b>a<z>b<y>c<x>d<w"};
+	char *rule = rules[test_random(4)];
+
+	return (memory_segment){.bytes = (uint8_t *) rule, .size = strlen(rule)};
+}
+
 int
 main(int argc, char **argv)
 {
@@ -51,7 +62,9 @@ main(int argc, char **argv)
 		FILE *file;
 
 		test_begin_round(seed);
-		stored = strcmp(argv[1], "store") == 0 ? sound_series() : sound_segment();
+		stored = strcmp(argv[1], "store") == 0  ? sound_series()
+		         : strcmp(argv[1], "rule") == 0 ? sound_rule()
+		                                        : sound_segment();
 		snprintf(name, sizeof(name), "%d", seed);
 		file = fopen(name, "wb");
 		if (file == NULL || fwrite(stored.bytes, stored.size, 1, file) != 1 || fclose(file) != 0)

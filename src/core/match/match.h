@@ -30,7 +30,7 @@ typedef struct match_pattern
 {
 	uint32_t length;
 	match_relation relation;
-	match_step *steps;  /* one for each point */
+	match_step *steps;  /* one for each point; NULL for a rule */
 	scan_filter filter; /* decides the first SCAN_MAX_POINTS points */
 	uint32_t *borders;  /* for a longer pattern: where to resume after a mismatch */
 } match_pattern;

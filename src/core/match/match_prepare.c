@@ -93,6 +93,8 @@ build_filter(scan_filter *filter, const match_step *steps, const uint32_t *ranks
 	uint32_t count = 0;
 
 	filter->points = HOST_MIN(length, SCAN_MAX_POINTS);
+	filter->count = filter->points - 1;
+	filter->next = NULL;
 	for (uint32_t k = 1; k < filter->points; k++)
 	{
 		const match_step *step = &steps[k];

@@ -179,14 +179,14 @@ scan_two_words(const scan_filter *filter, const char *codes, int width, uint32_t
 	size_t apart = (size_t) (windows - 64) * width;
 	uint64_t first = UINT64_MAX, last = UINT64_MAX;
 
-	for (size_t i = 0; i + 1 < filter->points && (i < 8 || (first | last) != 0); i++)
+	for (size_t i = 0; i < filter->count && (i < 8 || (first | last) != 0); i++)
 	{
 		const char *low = codes + (size_t) filter->pairs[i].low * width;
 		const char *high = codes + (size_t) filter->pairs[i].high * width;
 		scan_test test = (scan_test) filter->pairs[i].test;
 
 		/* Two links of a chain share their middle codes, and loads are what this waits on. */
-		if (test == SCAN_LESS && i + 2 < filter->points && filter->pairs[i + 1].test == SCAN_LESS &&
+		if (test == SCAN_LESS && i + 1 < filter->count && filter->pairs[i + 1].test == SCAN_LESS &&
 		    filter->pairs[i + 1].low == filter->pairs[i].high)
 		{
 			const char *top = codes + (size_t) filter->pairs[++i].high * width;
@@ -210,7 +210,7 @@ HOST_INLINE void
 scan_words(const scan_filter *filter, const char *codes, int width, uint32_t windows,
            uint64_t *restrict passed, compare_step compare)
 {
-	size_t words = (windows + 63) / 64, last_start = windows - 64, pairs = filter->points - 1;
+	size_t words = (windows + 63) / 64, last_start = windows - 64, pairs = filter->count;
 
 	if (words <= 2)
 	{
@@ -266,9 +266,9 @@ SCAN_KERNEL(scan_avx512, compare_avx512)
 SCAN_KERNEL(scan_neon, compare_neon)
 #endif
 
-void
-scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t windows,
-             uint64_t *passed)
+HOST_INLINE void
+scan_own_pairs(const scan_filter *filter, const void *codes, int width, uint32_t windows,
+               uint64_t *passed)
 {
 #if defined(__x86_64__)
 	if (width == 2 && windows - 1 < SCAN_SHORT_WINDOWS && simd_active == SIMD_AVX512)
@@ -289,4 +289,31 @@ scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t w
 		SIMD_KERNEL(scan)(filter, padded, width, 64, passed);
 		*passed &= ((uint64_t) 1 << windows) - 1;
 	}
+}
+
+#define FURTHER_WORDS 64
+
+static __attribute__((noinline)) void
+scan_further(const scan_filter *filter, const char *codes, int width, uint32_t windows,
+             uint64_t *passed)
+{
+	for (; filter != NULL; filter = filter->next)
+		for (uint32_t at = 0; at < windows; at += 64 * FURTHER_WORDS)
+		{
+			uint32_t count = HOST_MIN(windows - at, 64 * FURTHER_WORDS);
+			uint64_t also[FURTHER_WORDS];
+
+			scan_own_pairs(filter, codes + (size_t) at * width, width, count, also);
+			for (uint32_t word = 0; 64 * word < count; word++)
+				passed[at / 64 + word] &= also[word];
+		}
+}
+
+void
+scan_windows(const scan_filter *filter, const void *codes, int width, uint32_t windows,
+             uint64_t *passed)
+{
+	scan_own_pairs(filter, codes, width, windows, passed);
+	if (filter->next != NULL)
+		scan_further(filter->next, codes, width, windows, passed);
 }

@@ -5,6 +5,7 @@
 #include "core/base/codes.h"
 
 #define SCAN_MAX_POINTS 32
+#define SCAN_MAX_PAIRS (SCAN_MAX_POINTS - 1)
 
 typedef enum scan_test
 {
@@ -23,8 +24,10 @@ typedef struct scan_pair
 
 typedef struct scan_filter
 {
-	uint32_t points; /* 1 to SCAN_MAX_POINTS, tied together by points - 1 pairs */
-	scan_pair pairs[SCAN_MAX_POINTS - 1];
+	uint32_t points; /* of a window: 1 to SCAN_MAX_POINTS */
+	uint32_t count;
+	scan_pair pairs[SCAN_MAX_PAIRS];
+	struct scan_filter *next; /* NULL, or more pairs for the same points */
 } scan_filter;
 
 /*

@@ -45,7 +45,7 @@ scan_vectors(const scan_filter *filter, const code_16 *from, uint32_t windows, i
 		                                    from + HOST_MIN(count, (uint32_t) v * LANES));
 	for (int v = 0; v < vectors; v++)
 		alive[v] = lanes_below(windows, v * LANES);
-	for (uint32_t i = 0; i + 1 < filter->points; i++)
+	for (uint32_t i = 0; i < filter->count; i++)
 	{
 		scan_pair pair = filter->pairs[i];
 
