@@ -137,6 +137,11 @@ COMMENT ON FUNCTION op_distribution IS 'the support of every pattern of one leng
 COMMENT ON FUNCTION op_entropy IS 'the entropy in bits of the patterns of one length';
 COMMENT ON FUNCTION op_sparkline IS 'the series as a line of bars';
 COMMENT ON FUNCTION op_svg IS 'the series as an SVG line chart';
+COMMENT ON FUNCTION op_chart IS 'an SVG chart with axes, a title and marked ranges';
+COMMENT ON FUNCTION op_runs IS 'the longest stretches that rise, stay or fall';
+COMMENT ON FUNCTION op_swings IS 'the peaks and troughs of more than some size';
+COMMENT ON FUNCTION op_match_rule IS 'the windows whose points compare as a rule says';
+COMMENT ON FUNCTION op_permutation_entropy IS 'the permutation entropy, as papers report it';
 COMMENT ON FUNCTION op_search IS 'every occurrence of a pattern, from an index';
 COMMENT ON FUNCTION op_index_info IS 'what an index holds, and its size';
 COMMENT ON FUNCTION op_index_check IS 'raises an error if an index is damaged';

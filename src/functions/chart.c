@@ -1,4 +1,4 @@
-/* Sorts a series' points into columns. */
+/* Sorts a series' points into columns, and draws those as a line. */
 #include "postgres.h"
 
 #include <math.h>
@@ -114,4 +114,42 @@ chart_level(const chart *drawing, double value)
 	if (drawing->low == drawing->high)
 		return 0.5;
 	return (value * scale - drawing->low * scale) / (drawing->high * scale - drawing->low * scale);
+}
+
+double
+chart_y(const chart *drawing, int height, double value)
+{
+	double margin = Min(3, height / 4.0);
+
+	return margin + (1 - chart_level(drawing, value)) * (height - 2 * margin);
+}
+
+/* A column's first, lowest, highest and last values cover the pixels that all its points would. */
+void
+chart_write_line(const chart *drawing, StringInfo out, int height)
+{
+	bool pen_is_down = false;
+
+	appendStringInfoString(out, "<path fill=\"none\" stroke=\"#1f5fa8\" stroke-width=\"1.2\" "
+	                            "stroke-linejoin=\"round\" stroke-linecap=\"round\" d=\"");
+	for (int x = 0; x < drawing->count; x++)
+	{
+		const chart_column *column = &drawing->columns[x];
+
+		if (column->points > 0)
+		{
+			bool joined = pen_is_down && !column->gap_before;
+
+			/* The stroke of no length makes a lone point a dot. */
+			appendStringInfo(out, joined ? "L%d.5 %.1f" : "M%d.5 %.1fh0", x,
+			                 chart_y(drawing, height, column->first));
+			if (column->low < column->high)
+				appendStringInfo(out, "V%.1fV%.1fV%.1f", chart_y(drawing, height, column->low),
+				                 chart_y(drawing, height, column->high),
+				                 chart_y(drawing, height, column->last));
+		}
+		if (column->points + column->gaps > 0)
+			pen_is_down = column->gaps == 0 || (column->points == 1 && !column->gap_after);
+	}
+	appendStringInfoString(out, "\"/>");
 }

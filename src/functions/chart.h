@@ -3,6 +3,7 @@
 #define OPST_CHART_H
 
 #include "server/compat.h"
+#include "lib/stringinfo.h"
 
 #include "core/store/store.h"
 
@@ -36,5 +37,11 @@ extern int chart_column_of(chart *drawing, uint32 position);
 
 /* From 0 at the lowest finite value to 1 at the highest; the infinities go with those. */
 extern double chart_level(const chart *drawing, double value);
+
+/* The pixel of a value, from the top of a plot. */
+extern double chart_y(const chart *drawing, int height, double value);
+
+/* An SVG path, one pixel a column. */
+extern void chart_write_line(const chart *drawing, StringInfo out, int height);
 
 #endif

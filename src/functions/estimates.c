@@ -176,6 +176,13 @@ rows_of_match_any(const planned_call *call)
 	return rows;
 }
 
+/* Runs, swings and the usual rules, of three to five points, come every few points. */
+static double
+rows_of_turns(const planned_call *call)
+{
+	return call->points / 8;
+}
+
 static double
 rows_of_points(const planned_call *call)
 {
@@ -266,6 +273,9 @@ static const struct function_model
 	{"op_counts", 0.3, NULL},
 	{"op_count", ESTIMATE_SCAN_OPERATORS, NULL},
 	{"op_match_any", 0.3, rows_of_match_any},
+	{"op_match_rule", ESTIMATE_SCAN_OPERATORS, rows_of_turns},
+	{"op_runs", 1, rows_of_turns},
+	{"op_swings", 1, rows_of_turns},
 	{"op_match", ESTIMATE_SCAN_OPERATORS, rows_of_match},
 	{"op_similar", BY_EXAMPLE, rows_of_similar},
 	{"op_least_distance", BY_EXAMPLE, NULL},

@@ -48,6 +48,31 @@ printed_exceeds_exactly(double high, double low, double change)
 	return exceeds;
 }
 
+bool
+printed_exceeds_share_exactly(double high, double low, double share, double base)
+{
+	double numbers[] = {high, low, fabs(base)}, whole[lengthof(numbers)], whole_share;
+	MemoryContext caller;
+	bool exceeds;
+	int scale;
+
+	if (isinf(base) || isinf(share))
+		return false;
+	if (isinf(high) || isinf(low))
+		return true;
+	scale = decimal_scale(&share, 1, 0, &whole_share);
+	if (scale >= 0 && decimal_scale(numbers, lengthof(numbers), 0, whole) >= 0)
+		return (int128) (int64) (whole[0] - whole[1]) * (int64) decimal_powers[scale] >
+		       (int128) (int64) whole_share * (int64) whole[2];
+	CHECK_FOR_INTERRUPTS();
+	caller = scope_begin();
+	exceeds =
+		compare(DirectFunctionCall2(numeric_sub, as_numeric(high), as_numeric(low)),
+	            DirectFunctionCall2(numeric_mul, as_numeric(share), as_numeric(fabs(base)))) > 0;
+	scope_end(caller);
+	return exceeds;
+}
+
 /* For a size of at least 0. The result may be infinite. */
 static double
 round_in_numeric(double size, double step)

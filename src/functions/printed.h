@@ -31,6 +31,25 @@ printed_exceeds(double high, double low, double change)
 	return high > low && printed_exceeds_exactly(high, low, change);
 }
 
+extern bool printed_exceeds_share_exactly(double high, double low, double share, double base);
+
+/* Whether high - low > share * |base|, where `base` is one of the two. */
+static inline bool
+printed_exceeds_share(double high, double low, double share, double base)
+{
+	double excess = high - low - share * fabs(base);
+
+	if (share == 0)
+		return high > low;
+
+	/*
+	 * Only a change that is about high - low leaves any doubt, so its own error is within theirs.
+	 */
+	if (likely(fabs(excess) > (fabs(high) + fabs(low)) * PRINTED_DOUBT + (1 + share) * DBL_MIN))
+		return excess > 0;
+	return high > low && printed_exceeds_share_exactly(high, low, share, base);
+}
+
 /*
  * Rounds each value to a multiple of `step`, and halves to the even one. `step` is finite and above
  * 0.

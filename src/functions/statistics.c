@@ -1,4 +1,4 @@
-/* How often shapes occur: op_next, op_distribution and op_entropy. */
+/* How often shapes occur: op_next and op_distribution. */
 #include "postgres.h"
 
 #include <math.h>
@@ -6,9 +6,9 @@
 #include "utils/builtins.h"
 
 #include "core/match/shape.h"
-#include "core/tree/tree.h"
 #include "functions/call.h"
 #include "functions/prepared.h"
+#include "functions/window_classes.h"
 #include "types/pattern.h"
 #include "types/series.h"
 
@@ -89,68 +89,19 @@ SCOPED_FUNCTION(op_next, RETURNS_VALUE)
 	return (Datum) 0;
 }
 
-/* The windows of one length, as neighbouring suffixes of a tree. */
-typedef struct window_classes
-{
-	rank_text text;
-	suffix_tree tree;
-	uint32 length;
-	uint8 *fits; /* a bit for each position at which a whole window starts */
-	uint32 windows;
-	uint32 next;
-} window_classes;
-
-static void
-classes_begin(window_classes *classes, FunctionCallInfo fcinfo)
-{
-	store_reader series;
-
-	*classes = (window_classes){
-		.length = call_at_least(PG_GETARG_INT32(1), 1, "length", "Lengths of 3 to 7 are usual.")};
-	series_open(&series, PG_GETARG_DATUM(0));
-	call_text(&classes->text, &series, TREE_BYTES);
-	classes->fits = HOST_NEW_ZERO(uint8, series.length / 8 + 1);
-	for (uint32 at = series.length, room = 0; at-- > 0;)
-	{
-		room = classes->text.ranks[at] == RANK_GAP ? 0 : room + 1;
-		classes->fits[at / 8] |= (room >= classes->length) << at % 8;
-		classes->windows += room >= classes->length;
-	}
-	if (classes->length <= SHAPE_POINTS)
-		tree_build_top(&classes->tree, &classes->text, classes->length);
-	else if (classes->windows > 0)
-		tree_build(&classes->tree, &classes->text, 2);
-}
-
-/* Returns the support of the next pattern and one of its starts, or 0 after the last. */
-static uint32
-classes_next(window_classes *classes, uint32 *start)
-{
-	const suffix_tree *tree = &classes->tree;
-
-	while (classes->next < tree->count)
-	{
-		uint32 first = classes->next++;
-
-		while (classes->next < tree->count && tree->common[classes->next] >= classes->length)
-			classes->next++;
-		*start = tree->starts[first];
-		host_tick(first);
-		if (classes->fits[*start / 8] >> *start % 8 & 1)
-			return classes->next - first;
-	}
-	return 0;
-}
-
 SCOPED_FUNCTION(op_distribution, RETURNS_VALUE)
 {
+	uint32 length = classes_length(PG_GETARG_INT32(1)), start, support;
 	window_classes classes;
-	uint32 start, support;
+	store_reader series;
+	rank_text text;
 	size_t patterns = 0;
 	call_rows rows;
 
 	call_rows_begin(&rows, fcinfo);
-	classes_begin(&classes, fcinfo);
+	series_open(&series, PG_GETARG_DATUM(0));
+	call_text(&text, &series, TREE_BYTES);
+	classes_begin(&classes, text, length);
 
 	/* With long windows the result can be quadratic, so its size counts against the limit. */
 	while (classes.length > SHAPE_POINTS && classes_next(&classes, &start) > 0)
@@ -168,21 +119,4 @@ SCOPED_FUNCTION(op_distribution, RETURNS_VALUE)
 		pfree(DatumGetPointer(pattern));
 	}
 	return (Datum) 0;
-}
-
-SCOPED_FUNCTION(op_entropy, RETURNS_VALUE)
-{
-	window_classes classes;
-	uint32 start, support, singles = 0;
-	double bits = 0;
-
-	classes_begin(&classes, fcinfo);
-	if (classes.windows == 0)
-		PG_RETURN_NULL();
-	while ((support = classes_next(&classes, &start)) > 0)
-		if (support == 1)
-			singles++;
-		else
-			bits += support * log2((double) classes.windows / support);
-	PG_RETURN_FLOAT8((bits + singles * log2(classes.windows)) / classes.windows);
 }

@@ -43,43 +43,6 @@ mark_match(void *arg, uint32 start)
 	svg->band_last = chart_column_of(&svg->drawing, start + svg->match_length - 1);
 }
 
-static double
-y_of(const picture *svg, double value)
-{
-	double margin = Min(3, svg->height / 4.0);
-
-	return margin + (1 - chart_level(&svg->drawing, value)) * (svg->height - 2 * margin);
-}
-
-/* A column's first, lowest, highest and last values cover the pixels that all its points would. */
-static void
-write_line(picture *svg)
-{
-	bool pen_is_down = false;
-
-	appendStringInfoString(&svg->out, "<path fill=\"none\" stroke=\"#1f5fa8\" stroke-width=\"1.2\" "
-	                                  "stroke-linejoin=\"round\" stroke-linecap=\"round\" d=\"");
-	for (int x = 0; x < svg->drawing.count; x++)
-	{
-		const chart_column *column = &svg->drawing.columns[x];
-
-		if (column->points > 0)
-		{
-			bool joined = pen_is_down && !column->gap_before;
-
-			/* The stroke of no length makes a lone point a dot. */
-			appendStringInfo(&svg->out, joined ? "L%d.5 %.1f" : "M%d.5 %.1fh0", x,
-			                 y_of(svg, column->first));
-			if (column->low < column->high)
-				appendStringInfo(&svg->out, "V%.1fV%.1fV%.1f", y_of(svg, column->low),
-				                 y_of(svg, column->high), y_of(svg, column->last));
-		}
-		if (column->points + column->gaps > 0)
-			pen_is_down = column->gaps == 0 || (column->points == 1 && !column->gap_after);
-	}
-	appendStringInfoString(&svg->out, "\"/>");
-}
-
 SCOPED_FUNCTION(op_svg, RETURNS_VARLENA)
 {
 	picture svg = {.band_last = -1};
@@ -106,7 +69,7 @@ SCOPED_FUNCTION(op_svg, RETURNS_VARLENA)
 		match_series(pattern, &svg.drawing.series, &(match_sink){.found = mark_match, .arg = &svg});
 		write_band(&svg);
 	}
-	write_line(&svg);
+	chart_write_line(&svg.drawing, &svg.out, svg.height);
 	appendStringInfoString(&svg.out, "</svg>");
 	PG_RETURN_TEXT_P(cstring_to_text_with_len(svg.out.data, svg.out.len));
 }

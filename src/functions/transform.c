@@ -1,4 +1,4 @@
-/* Functions from a series to a series: op_turning_points, op_quantize and op_mark_gaps. */
+/* Functions from a series to a series: op_quantize and op_mark_gaps. */
 #include "postgres.h"
 
 #include <math.h>
@@ -9,78 +9,7 @@
 #include "functions/call.h"
 #include "functions/printed.h"
 #include "types/calendar.h"
-#include "types/points.h"
-
-typedef struct turn_finder
-{
-	store_reader series;
-	const double *values;
-	double min_change;
-	point_list kept;
-	int64 last_kept;
-} turn_finder;
-
-static void
-keep(turn_finder *state, uint32 position)
-{
-	if (position > state->last_kept)
-		points_add(&state->kept, state->values[position],
-		           state->series.timed ? store_time_at(&state->series, position) : 0);
-	state->last_kept = position;
-}
-
-/*
- * Follows the highest and lowest points since the last turn; the first of equals stands for its
- * plateau. Until there is a turn, either may become one. Returns the end of the stretch.
- */
-static uint32
-turns_in_stretch(turn_finder *state, uint32 start)
-{
-	const double *values = state->values;
-	uint32 high = start, low = start, at;
-	int direction = 0;
-
-	keep(state, start);
-	for (at = start + 1; at < state->series.length && !isnan(values[at]); host_tick(at++))
-		if (direction >= 0 && printed_exceeds(values[high], values[at], state->min_change))
-		{
-			keep(state, high);
-			direction = -1;
-			low = at;
-		}
-		else if (direction <= 0 && printed_exceeds(values[at], values[low], state->min_change))
-		{
-			keep(state, low);
-			direction = 1;
-			high = at;
-		}
-		else
-		{
-			high = values[at] > values[high] ? at : high;
-			low = values[at] < values[low] ? at : low;
-		}
-	keep(state, at - 1);
-	return at;
-}
-
-SCOPED_FUNCTION(op_turning_points, RETURNS_VARLENA)
-{
-	turn_finder state = {.min_change = PG_GETARG_FLOAT8(1), .last_kept = -1};
-
-	if (isnan(state.min_change) || state.min_change < 0)
-		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		                errmsg("min_change must be at least 0, not %g", state.min_change),
-		                errhint("Give the size of the largest move that is only noise.")));
-	series_open(&state.series, PG_GETARG_DATUM(0));
-	state.values = store_all_values(&state.series);
-	points_begin(&state.kept, state.series.timed);
-	for (uint32 at = 0; at < state.series.length; host_tick(at))
-		if (isnan(state.values[at]))
-			keep(&state, at++);
-		else
-			at = turns_in_stretch(&state, at);
-	return points_to_series(&state.kept);
-}
+#include "types/series.h"
 
 /* With the arrays freed, scope_call need not copy the result. */
 static Datum

@@ -11,6 +11,7 @@
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
+#include "core/match/rule.h"
 #include "types/points.h"
 #include "types/spelling.h"
 
@@ -19,6 +20,7 @@
 #define DIGITS "0123456789"
 
 #define HINT_FORM "Write numbers with commas between them, as in '{1.5,2,NULL,4}'."
+#define HINT_RULE "That is a rule, and not a list of numbers. Give it to op_match_rule."
 #define HINT_DECIMALS "Use a point for decimals, no thousands separator, and commas between values."
 #define HINT_TIMES                                                                                 \
 	"Give every point a time, as in '{1.5@2024-01-01 00:00+00,2@2024-01-01 00:05+00}', or none."
@@ -43,6 +45,16 @@ character_number(const parser *state, const char *place)
 }
 
 static bool
+is_rule(const char *text)
+{
+	match_pattern rule;
+	size_t place;
+	rule_fault fault = rule_read(text, &rule, &place);
+
+	return fault == RULE_SOUND || fault == RULE_NEVER_HOLDS;
+}
+
+static bool
 fail_with(const parser *state, int code, const char *place, const char *cause, const char *hint)
 {
 	int shown = pg_mbcliplen(place, (int) strnlen(place, QUOTED_BYTES + 4), QUOTED_BYTES);
@@ -52,7 +64,7 @@ fail_with(const parser *state, int code, const char *place, const char *cause, c
 	         errmsg("invalid input for type %s at character %d: %s", state->type,
 	                character_number(state, place), cause),
 	         shown > 0 ? errdetail("The text there is \"%.*s\".", shown, place) : 0,
-	         errhint("%s", hint)));
+	         errhint("%s", is_rule(state->text) ? HINT_RULE : hint)));
 }
 
 static bool

@@ -37,5 +37,7 @@ $node->safe_psql('postgres', "TRUNCATE raw;\n\\copy raw (value) FROM PROGRAM 'gz
 is(counts('TABLE ecg', 10), '145178,87,355888,87', 'ECG-5M at 10');
 is($node->safe_psql('postgres', "SET opst.simd = $_; SELECT op_count(s, '{1,3,2,5,4}') FROM ecg"), 3077, "ECG-5M match, $_")
   for qw(avx512 avx2 scalar);
+is($node->safe_psql('postgres', 'SELECT op_permutation_entropy(op_slice(s, 1, 5000), "normalize" => false)::numeric(4, 3) FROM ecg'),
+	'2.348', "the start of record 100 has ordpy's entropy");
 
 done_testing();

@@ -36,7 +36,7 @@ sub create_inputs
 # Squares come in narrow ranges, as it would also spend seconds deleting the file of a larger result.
 sub function_calls
 {
-	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution|similar|find|mine|series)/;
+	my $returns_rows = qr/^op_(points|match|maximal|closed|frequent|square|suffixes|next|distribution|similar|find|mine|series|runs|swings)/;
 	return map { /$returns_rows/ ? "SELECT count(*) FROM input, $_ AS result" : "SELECT $_ IS NULL FROM input" } (
 		'CAST(words AS opseries)', 'CAST(words AS oppattern)', 'opseries_out(s)', 'opseries_out(timed)', 'oppattern_out(p)',
 		'opseries_send(s)', 'oppattern_send(p)', 'opseries(vals)', 'oppattern(vals)', 'opseries(times, vals)',
@@ -52,6 +52,8 @@ sub function_calls
 		'op_distance(p, p)', 'op_similar(s, op_shape(op_slice(s, 1, 64)))', "op_similar(timed, '{1,3,2}', NULL, NULL, true)",
 		"op_similar_across(ARRAY[timed], '{1,3,2}', 1000000)", 'op_least_distance(op_slice(s, 1, 300000), op_shape(op_downsample(op_slice(s, 1, 8192), 2)))',
 		'op_downsample(s, 3)', 'op_downsample(s, 100000000)', '(SELECT opseries_agg(t) FROM (VALUES (op_slice(timed, 1, 9)), (op_slice(timed, 10, NULL))) AS v (t))',
+		'op_runs(s, 4)', 'op_swings(s, 0.9, true)', "op_match_rule(s, 'W')", 'op_permutation_entropy(s, 7)', 'op_permutation_entropy(s, 9, 3)',
+		q{op_chart(timed, '{"[1,9]"}', 'title')},
 		map { ("op_find('$_', '{1,2}')", "op_find('$_', op_shape(op_slice(s, 1, 20000)))", "op_find_similar('$_', '{1,3,2}', 1000)",
 				"op_mine('$_', 10)", "op_series('$_', max_gap => '1 second')") } qw(plain followed));
 }
