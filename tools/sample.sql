@@ -1,4 +1,4 @@
--- The demo's data: a week of readings, one a minute, from four sensors.
+-- The manual's data. First a week of readings, one a minute, from four sensors.
 CREATE EXTENSION opst;
 DO $$ BEGIN PERFORM setseed(0.42); END $$;
 
@@ -11,3 +11,9 @@ FROM (VALUES ('boiler', 70, 8, 90, 2.0), ('fridge', 4, 2, 14, 0.6),
        AS sensors (sensor, level, swing, period, noise),
      generate_series(0, 7 * 1440 - 1) AS minute;
 ANALYZE readings;
+
+-- Three years of a share's closing prices, on weekdays.
+CREATE TABLE prices (day date, close numeric(8, 2));
+INSERT INTO prices
+SELECT day, 100 * exp(sum(0.03 * (random() + random() - 1)) OVER (ORDER BY day))
+FROM generate_series(0, 1095) AS n, CAST(date '2022-01-01' + n AS date) AS day WHERE extract(isodow FROM day) < 6;
