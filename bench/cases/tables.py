@@ -24,7 +24,7 @@ def lead_query(table: str, ranks: list[int]) -> str:
 
 
 def sensor_table(bench: Bench, table: str, rows: int, step: str = "1 second") -> str:
-    """Rows in time order. Each sensor has a stretch of ECG-5M, with its own noise in the last bit."""
+    """In time order. Each sensor has a stretch of ECG-5M, with its own noise in the last bit."""
     if bench.value(f"SELECT to_regclass('{table}')") is None:
         datasets.create(bench, table, f"""
             WITH samples AS MATERIALIZED (SELECT s::float8[] || '{{}}'::float8[] AS v

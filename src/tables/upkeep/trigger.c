@@ -56,6 +56,9 @@ op_follow_trigger(PG_FUNCTION_ARGS)
 		watch_all(event, event->tg_newtable);
 		return PointerGetDatum(NULL);
 	}
+
+	/* The server does not look for a cancel between one queued row and the next. */
+	CHECK_FOR_INTERRUPTS();
 	table = watch_of_trigger(event);
 	watch_row(table, event->tg_trigslot);
 	if (TRIGGER_FIRED_BY_UPDATE(event->tg_event))
