@@ -1,5 +1,5 @@
 /*
- * What the core needs from the program around it: memory, interrupts and errors.
+ * What the core needs from the program around it: memory, files, interrupts and errors.
  *
  * The server's side is src/server/host.c and the tests' is test/core/harness.c. Any of these calls
  * may leave by longjmp, and the host then releases all memory. So the core owns no other resource
@@ -43,6 +43,12 @@ extern void host_free(void *memory);
  * at once and with its whole need. Each allocation is checked as well.
  */
 extern void host_expect(size_t bytes);
+
+/* Temporary files, which go with the memory after a longjmp. Only what was written is read. */
+extern void *host_file_create(void) __attribute__((returns_nonnull));
+extern void host_file_write(void *file, uint64_t offset, const void *bytes, size_t size);
+extern void host_file_read(void *file, uint64_t offset, void *bytes, size_t size);
+extern void host_file_close(void *file);
 
 extern void host_check_interrupts(void);
 
