@@ -4,16 +4,14 @@ CREATE TABLE t AS SELECT id, brute.sample(id, 150)::opseries AS s FROM generate_
 CREATE INDEX t_idx ON t USING opst (s) WITH (stride = 64);
 
 -- Segments of three strides side by side, then merged into one.
-SET maintenance_work_mem = '1MB';
 ALTER INDEX t_idx SET (stride = 3);
 INSERT INTO t SELECT id + 400, s FROM t WHERE id <= 100;
 VACUUM t;
 ALTER INDEX t_idx RESET (stride);
 INSERT INTO t SELECT id + 500, s FROM t WHERE id <= 100;
 VACUUM t;
-SELECT brute.index_agrees('t_idx'), segments > 2 FROM op_index_info('t_idx');
-RESET maintenance_work_mem;
-VACUUM t;
+SELECT brute.index_agrees('t_idx'), segments > 1 FROM op_index_info('t_idx');
+SELECT op_index_merge('t_idx', whole => true);
 SELECT brute.index_agrees('t_idx'), segments, format_version FROM op_index_info('t_idx');
 
 -- Space is used again. Older snapshots elsewhere in the cluster do not hold back a temporary table.

@@ -8,13 +8,11 @@ INSERT INTO t VALUES (-1, NULL), (-2, '{}'), (-3, '{NULL,NULL}');
 INSERT INTO t SELECT id, brute.sample(id, 150) FROM generate_series(1, 30) AS id;
 SELECT 'pending', brute.index_agrees('t_idx'), segments, series, points, pending_points FROM op_index_info('t_idx');
 
--- Small segments, so that there are flushes and merges, and rows that are larger than one.
-SET maintenance_work_mem = '4MB';
+-- Flushes, and rows that are too large for the pending area.
 INSERT INTO t SELECT id, brute.sample(id, 150) FROM generate_series(31, 900) AS id;
 INSERT INTO t SELECT id, brute.sample(id, 70000) FROM generate_series(902, 903) AS id;
-SELECT 'flushed', brute.index_agrees('t_idx', 12), segments > 3, series, points FROM op_index_info('t_idx');
+SELECT 'flushed', brute.index_agrees('t_idx', 12), segments > 2, series, points FROM op_index_info('t_idx');
 DELETE FROM t WHERE id > 900 OR id > 60 AND id % 10 NOT IN (2, 3);
-RESET maintenance_work_mem;
 VACUUM (TRUNCATE off) t;
 SELECT 'vacuumed', brute.index_agrees('t_idx'), series, points, pending_points FROM op_index_info('t_idx');
 

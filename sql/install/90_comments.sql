@@ -144,6 +144,7 @@ COMMENT ON FUNCTION op_match_rule IS 'the windows whose points compare as a rule
 COMMENT ON FUNCTION op_permutation_entropy IS 'the permutation entropy, as papers report it';
 COMMENT ON FUNCTION op_search IS 'every occurrence of a pattern, from an index';
 COMMENT ON FUNCTION op_index_info IS 'what an index holds, and its size';
+COMMENT ON FUNCTION op_index_merge IS 'merges the segments of an index, as VACUUM does';
 COMMENT ON FUNCTION op_index_check IS 'raises an error if an index is damaged';
 COMMENT ON FUNCTION op_find IS 'the windows of a table that are alike to a pattern';
 COMMENT ON FUNCTION op_find_similar IS 'the windows of a table nearest to an example';

@@ -7,6 +7,7 @@
 \ir ../install/21_local_times.sql
 \ir ../install/22_joining.sql
 \ir ../install/32_similar.sql
+\ir ../install/51_merging.sql
 \ir ../install/61_own_words.sql
 \ir ../install/70_tables.sql
 

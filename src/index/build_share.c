@@ -1,13 +1,15 @@
-/* One process's part of a build: scans the table into batches, each of which becomes a segment. */
+/* One process's part of a build: scans the table into segments. */
 #include "postgres.h"
 
 #include "access/parallel.h"
 #include "access/tableam.h"
 #include "commands/progress.h"
+#include "commands/tablespace.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 
 #include "index/build.h"
+#include "index/direct_write.h"
 #include "index/pending.h"
 #include "index/segment_maker.h"
 #include "types/series.h"
@@ -41,14 +43,23 @@ add_row(Relation index, ItemPointer tid, Datum *values, bool *nulls, bool alive,
 	MemoryContextReset(state->row_context);
 }
 
+static void
+store_directly(void *index, segment_draft *draft)
+{
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITING);
+	direct_write_segment(index, draft);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCANNING);
+}
+
 build_totals
 build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan, int processes)
 {
-	build_state state = {.maker = {.index = index, .relation = am_relation(index)}};
+	build_state state = {0};
 	MemoryContext caller;
 	double table_rows;
 
-	state.maker.limit = maker_limit(state.maker.relation, processes);
+	PrepareTempTablespaces();
+	maker_begin_build(&state.maker, index, processes, store_directly, index);
 	caller = scope_begin_unlimited();
 	state.batch_context = MemoryContextSwitchTo(caller);
 	state.row_context =
@@ -57,6 +68,7 @@ build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan,
 	table_rows = table_index_build_scan(table, index, info, true, !IsParallelWorker(), add_row,
 	                                    &state, scan);
 	caller = MemoryContextSwitchTo(state.batch_context);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORTING);
 	maker_flush(&state.maker);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(state.batch_context);

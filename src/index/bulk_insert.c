@@ -1,12 +1,12 @@
-/* Builds each segment with no lock, and takes the writer's only to store it. */
+/* Gathers each segment with no lock, and takes the writer's only to store it. */
 #include "postgres.h"
 
-#include "utils/memutils.h"
+#include "commands/tablespace.h"
 
-#include "index/am.h"
 #include "index/bulk_insert.h"
+#include "index/directory_writer.h"
 #include "index/pending.h"
-#include "index/segment_maker.h"
+#include "server/scope.h"
 #include "types/series.h"
 
 void
@@ -14,24 +14,9 @@ bulk_insert_begin(bulk_insert *bulk, Relation index)
 {
 	MemoryContext caller = scope_begin_unlimited();
 
-	*bulk = (bulk_insert){.index = index, .limit = maker_limit(am_relation(index), 1)};
+	PrepareTempTablespaces();
+	maker_begin(&bulk->maker, index, writer_store_new, index);
 	bulk->context = MemoryContextSwitchTo(caller);
-}
-
-static void
-flush(bulk_insert *bulk)
-{
-	match_relation relation = am_relation(bulk->index);
-	index_writer writer;
-	segment_draft draft;
-
-	if (bulk->rows.rows == 0)
-		return;
-	segment_build(&draft, &bulk->rows, relation,
-	              relation == MATCH_ORDER ? options_stride(bulk->index) : 1);
-	writer_begin(&writer, bulk->index, WRITER_WAIT);
-	writer_add_segment(&writer, &draft, 0);
-	writer_end(&writer, true);
 }
 
 void
@@ -43,11 +28,7 @@ bulk_insert_add(bulk_insert *bulk, ItemPointer tid, Datum value)
 
 	series_open(&series, value);
 	if (segment_row_of_series(&row, &series))
-	{
-		if ((uint64) bulk->rows.text.length + row.count + 1 > bulk->limit)
-			flush(bulk);
-		segment_batch_add(&bulk->rows, row_id_of(tid), &row);
-	}
+		maker_add(&bulk->maker, row_id_of(tid), &row);
 	host_free((void *) row.codes);
 	store_close(&series);
 	MemoryContextSwitchTo(caller);
@@ -58,6 +39,6 @@ bulk_insert_end(bulk_insert *bulk)
 {
 	MemoryContext caller = MemoryContextSwitchTo(bulk->context);
 
-	flush(bulk);
+	maker_flush(&bulk->maker);
 	scope_end(caller);
 }

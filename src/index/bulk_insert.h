@@ -6,14 +6,12 @@
 #include "storage/itemptr.h"
 #include "utils/relcache.h"
 
-#include "core/segment/segment.h"
+#include "index/segment_maker.h"
 
 typedef struct bulk_insert
 {
-	Relation index;
 	MemoryContext context;
-	uint32 limit;
-	segment_batch rows;
+	segment_maker maker;
 } bulk_insert;
 
 /* Nobody may look for the rows, and their transaction may not commit, before bulk_insert_end. */

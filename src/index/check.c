@@ -70,6 +70,6 @@ OPST_FUNCTION(op_index_check);
 Datum
 op_index_check(PG_FUNCTION_ARGS)
 {
-	named_index_visit(PG_GETARG_OID(0), false, check_index, NULL);
+	named_index_visit(PG_GETARG_OID(0), INDEX_READ, check_index, NULL);
 	PG_RETURN_VOID();
 }

@@ -31,25 +31,6 @@ owner_at(BlockNumber first)
 	return OWNER_FIRST_FREE + (uint64) first;
 }
 
-/* Writing the last block takes them all, as it does when a hash index grows. */
-static extent
-reserve_blocks(Relation index, uint32 count, Page scratch)
-{
-	BlockNumber first;
-
-	memset(scratch, 0, BLCKSZ);
-	LockRelationForExtension(index, ExclusiveLock);
-	first = RelationGetNumberOfBlocks(index);
-	if (count > MaxBlockNumber - first)
-		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		                errmsg("index \"%s\" would be larger than a relation can be",
-		                       RelationGetRelationName(index)),
-		                errhint("Partition the table, or give the index a stride.")));
-	smgrextend(RelationGetSmgr(index), MAIN_FORKNUM, first + count - 1, scratch, false);
-	UnlockRelationForExtension(index, ExclusiveLock);
-	return (extent){first, count};
-}
-
 /* Logging sets the pages' LSNs, so it comes before their checksums. */
 static void
 write_pages(page_run *out, int count)
@@ -85,7 +66,8 @@ direct_write_segment(Relation index, segment_draft *draft)
 	/* Direct I/O needs aligned pages. */
 	for (size_t i = 0; i < RECORD_PAGES; i++)
 		out.pages[i] = (Page) TYPEALIGN(BLCKSZ, memory) + i * BLCKSZ;
-	out.run = reserve_blocks(index, segment_pages_count(&draft->header), out.pages[0]);
+	out.run.count = segment_pages_count(&draft->header);
+	out.run.first = page_reserve(index, out.run.count);
 	segment_pages_write(draft, put_page, &out);
 	pfree(memory);
 }
@@ -107,6 +89,7 @@ list_segments(Relation index)
 		view->entries =
 			lappend(view->entries,
 		            segment_pages_add_blocks(segment_pages_new_entry(&header, owner, 0), run));
+		((segment_entry *) llast(view->entries))->state = ENTRY_BUILT;
 		view->meta.next_owner = owner + 1;
 	}
 	writer_find_free_blocks(&writer);

@@ -2,6 +2,7 @@
 #include "postgres.h"
 
 #include "access/xlog.h"
+#include "commands/vacuum.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
@@ -23,9 +24,11 @@ view_read_page(index_view *view, BlockNumber block, page_tag tag, size_t offset,
 	bool found;
 
 	CHECK_FOR_INTERRUPTS();
+	if (view->throttled)
+		COMPAT_VACUUM_DELAY();
 	if (block >= view->blocks)
 		page_fail(view->index, block, "the block is past the end of the index");
-	buffer = page_lock(view->index, block, false);
+	buffer = page_lock(view->index, block, false, view->strategy);
 	COMPAT_TEST_OLD_SNAPSHOT(view->snapshot, view->index, BufferGetPage(buffer));
 	found = page_copy(view->index, buffer, tag, offset, size, out);
 	UnlockReleaseBuffer(buffer);
@@ -79,14 +82,16 @@ read_directory(index_view *view)
 		memcpy(&block, page, sizeof(block));
 		memcpy(bytes + at, page + sizeof(block), taken);
 	}
-	view->entries = NIL;
 	for (size_t at = 0; at < size;)
 	{
 		segment_entry *entry = (segment_entry *) (bytes + at);
 
 		if (!is_sound(entry, size - at, view->blocks))
 			page_fail(view->index, view->meta.directory_block, "the directory is invalid");
-		view->entries = lappend(view->entries, entry);
+		if (entry->state == ENTRY_UNFINISHED)
+			view->unfinished = entry;
+		else
+			view->entries = lappend(view->entries, entry);
 		at += ENTRY_BYTES(entry->extent_count);
 	}
 }
@@ -94,15 +99,15 @@ read_directory(index_view *view)
 static void
 load(index_view *view, Relation index, Snapshot snapshot, sigjmp_buf *restart)
 {
-	/* An inserter adds pending pages under this lock, so the size and the ring agree. */
-	Buffer buffer = meta_lock(index, false, &view->meta);
+	Buffer buffer;
 
+	*view = (index_view){.index = index, .snapshot = snapshot, .restart = restart};
+
+	/* An inserter adds pending pages under this lock, so the size and the ring agree. */
+	buffer = meta_lock(index, false, &view->meta);
 	COMPAT_TEST_OLD_SNAPSHOT(snapshot, index, BufferGetPage(buffer));
 	view->blocks = RelationGetNumberOfBlocks(index);
 	UnlockReleaseBuffer(buffer);
-	view->index = index;
-	view->snapshot = snapshot;
-	view->restart = restart;
 	read_directory(view);
 }
 
@@ -155,7 +160,7 @@ view_run(Relation index, Snapshot snapshot, void (*action)(index_view *view, voi
 	scope_end(caller);
 }
 
-/* Entries are in order of owner, and a merge puts its result last, so none is passed over. */
+/* Entries are in order of owner, and a merge's result has a higher one than its parts. */
 segment_entry *
 view_next_segment(const index_view *view, uint64 visited, uint64 horizon)
 {
@@ -171,6 +176,24 @@ view_next_segment(const index_view *view, uint64 visited, uint64 horizon)
 	return NULL;
 }
 
+segment_entry *
+view_find_owner(List *entries, uint64 owner)
+{
+	ListCell *cell;
+
+	foreach (cell, entries)
+		if (((segment_entry *) lfirst(cell))->owner == owner)
+			return lfirst(cell);
+	return NULL;
+}
+
+List *
+view_listed(const index_view *view)
+{
+	return view->unfinished != NULL ? lappend(list_copy(view->entries), view->unfinished)
+	                                : view->entries;
+}
+
 static int
 compare_extents(const void *a, const void *b)
 {
@@ -183,10 +206,11 @@ extent *
 view_used_extents(const index_view *view, size_t *count)
 {
 	size_t most = 1 + RING_PAGES + (size_t) view->directory_pages;
+	List *listed = view_listed(view);
 	extent *used;
 	ListCell *cell;
 
-	foreach (cell, view->entries)
+	foreach (cell, listed)
 		most += ((const segment_entry *) lfirst(cell))->extent_count;
 	used = palloc(most * sizeof(extent));
 	*count = 0;
@@ -196,7 +220,7 @@ view_used_extents(const index_view *view, size_t *count)
 			used[(*count)++] = (extent){view->meta.ring[i], 1};
 	for (uint32 i = 0; i < view->directory_pages; i++)
 		used[(*count)++] = (extent){view->directory_blocks[i], 1};
-	foreach (cell, view->entries)
+	foreach (cell, listed)
 	{
 		const segment_entry *entry = lfirst(cell);
 

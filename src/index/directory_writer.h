@@ -34,6 +34,13 @@ extern void writer_find_free_blocks(index_writer *writer);
 /* `origin` is 0 for rows that have not been in a segment. */
 extern void writer_add_segment(index_writer *writer, segment_draft *draft, uint64 origin);
 
+/* Finds blocks for a keeper's segment, and makes it the unfinished one. */
+extern segment_entry *writer_reserve_segment(index_writer *writer, const segment_header *header,
+                                             uint64 origin);
+
+/* A maker_store that adds the segment to an index, as a writer of its own. */
+extern void writer_store_new(void *index, segment_draft *draft);
+
 extern void writer_end(index_writer *writer, bool commit);
 
 #endif

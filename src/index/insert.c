@@ -13,14 +13,11 @@
 static void
 add_as_segment(Relation index, uint64 id, const code_run *row)
 {
-	index_writer writer;
 	segment_maker maker;
 
-	writer_begin(&writer, index, WRITER_WAIT);
-	maker_begin(&maker, &writer, 0);
+	maker_begin(&maker, index, writer_store_new, index);
 	maker_add(&maker, id, row);
 	maker_flush(&maker);
-	writer_end(&writer, true);
 }
 
 /* Returns whether it made a segment. It waits for the writer only when the ring is full. */
@@ -51,7 +48,7 @@ add_row(Relation index, uint64 id, const code_run *row)
 		add_as_segment(index, id, row);
 	caller = scope_begin_unlimited();
 	if (is_large || add_to_pending(index, id, row))
-		merge_segments(index, false);
+		merge_small(index);
 	scope_end(caller);
 
 	/*

@@ -1,66 +1,62 @@
-/*
- * Segments of like size form a tier, and a full tier becomes one segment. The order of suffixes
- * says nothing about the order in another segment, so merging builds afresh from the stored ranks.
- */
+/* Segments of like size form a tier, and a full tier becomes one segment. */
 #include "postgres.h"
 
+#include "index/keeper.h"
 #include "index/merge.h"
 #include "index/pending.h"
 #include "index/segment_maker.h"
 #include "index/stream.h"
 
-#define TIERS 3
 #define FIRST_TIER_POINTS (1 << 18)
-#define TIER_RATIO 8
+#define FULL_TIER 8
 
-/* An insert rebuilds no more than this. */
-#define INSERT_MERGE_POINTS (1 << 22)
+/* An insert rebuilds no more than this, which takes a few hundredths of a second. */
+#define MOST_POINTS (1 << 20)
 
+typedef struct writer_target
+{
+	index_writer writer;
+	uint64 origin;
+} writer_target;
+
+static void
+store_as_writer(void *arg, segment_draft *draft)
+{
+	writer_target *target = arg;
+
+	writer_add_segment(&target->writer, draft, target->origin);
+}
+
+/* Makers begin before the lock, under which no catalog may be read. */
 bool
 merge_pending(Relation index, writer_mode mode, uint64 least_bytes)
 {
-	index_writer writer;
-	index_meta *meta = &writer.view.meta;
+	writer_target target = {0};
+	index_meta *meta = &target.writer.view.meta;
+	segment_maker maker;
 	bool due;
 
-	if (!writer_begin(&writer, index, mode))
+	maker_begin(&maker, index, store_as_writer, &target);
+	if (!writer_begin(&target.writer, index, mode))
 		return false;
 	due = meta->pending_tail - meta->pending_head >= least_bytes;
 	if (due)
 	{
-		segment_maker maker;
-
-		maker_begin(&maker, &writer, 0);
-		pending_each_row(&writer.view, maker_add, &maker);
+		pending_each_row(&target.writer.view, maker_add, &maker);
 		maker_flush(&maker);
 		meta->pending_head = meta->pending_tail;
 	}
-	writer_end(&writer, due);
+	writer_end(&target.writer, due);
 	return due;
 }
 
-/* What its live rows would take in a batch. */
-static uint64
-live_size(const segment_entry *entry)
-{
-	return (uint64) entry->points - entry->dead_points + entry->rows - entry->dead_rows;
-}
-
-static int
-tier_of(const segment_entry *entry)
-{
-	int tier = 0;
-
-	for (uint64 bound = FIRST_TIER_POINTS; tier < TIERS - 1 && live_size(entry) >= bound; tier++)
-		bound *= TIER_RATIO;
-	return tier;
-}
-
-/* Segments over half the limit are final, so a tier that overflows always has two to merge. */
+/* Segments over half the limit are the keeper's to merge, so a tier that overflows has two. */
 static List *
-full_tier(List *entries, uint64 limit, int full)
+full_tier(List *entries, uint64 held_below)
 {
-	for (int tier = 0; tier < TIERS; tier++)
+	uint64 limit = Min(MOST_POINTS, maker_most_points());
+
+	for (int upper = 0; upper <= 1; upper++)
 	{
 		List *chosen = NIL;
 		uint64 total = 0;
@@ -69,76 +65,70 @@ full_tier(List *entries, uint64 limit, int full)
 		foreach (cell, entries)
 		{
 			segment_entry *entry = lfirst(cell);
+			uint64 size = entry_live_size(entry);
 
-			if (tier_of(entry) != tier || live_size(entry) > limit / 2)
+			if (entry->owner < held_below || (size >= FIRST_TIER_POINTS) != upper ||
+			    size > limit / 2)
 				continue;
-			total += live_size(entry);
+			total += size;
 			if (total > limit)
 				return chosen;
 			chosen = lappend(chosen, entry);
 		}
-		if (list_length(chosen) >= full)
+		if (list_length(chosen) >= FULL_TIER)
 			return chosen;
 	}
 	return NIL;
 }
 
-static List *
-first_wasteful(List *entries)
+void
+merge_rows(index_view *view, List *entries, segment_maker *maker)
 {
 	ListCell *cell;
 
 	foreach (cell, entries)
 	{
-		segment_entry *entry = lfirst(cell);
-
-		if (live_size(entry) < ((uint64) entry->points + entry->rows) * 2 / 3)
-			return list_make1(entry);
-	}
-	return NIL;
-}
-
-static void
-rebuild(index_writer *writer, List *chosen)
-{
-	segment_maker maker;
-	uint64 total = 0;
-	ListCell *cell;
-
-	maker_begin(&maker, writer, PG_UINT64_MAX);
-	foreach (cell, chosen)
-		total += live_size(lfirst(cell));
-	segment_batch_reserve(&maker.rows, Min(total, maker.limit));
-	foreach (cell, chosen)
-	{
-		segment_entry *entry = lfirst(cell);
 		index_stream stream;
 		segment part;
 
-		maker.origin = Min(maker.origin, entry->origin);
-		stream_open_segment(&stream, &part, &writer->view, entry);
-		segment_each_row(&part, maker_add, &maker);
-		writer->view.entries = list_delete_ptr(writer->view.entries, entry);
+		stream_open_segment(&stream, &part, view, lfirst(cell));
+		segment_each_row(&part, maker_add, maker);
 	}
-	maker_flush(&maker);
+	maker_flush(maker);
 }
 
-bool
-merge_segments(Relation index, bool for_vacuum)
+uint64
+merge_origin(List *entries)
 {
-	index_writer writer;
-	List *chosen;
-	uint32 limit;
+	uint64 origin = PG_UINT64_MAX;
+	ListCell *cell;
 
-	if (!writer_begin(&writer, index, for_vacuum ? WRITER_WAIT : WRITER_TRY))
-		return false;
-	limit = maker_limit((match_relation) writer.view.meta.relation, 1);
-	chosen = for_vacuum
-	             ? full_tier(writer.view.entries, limit, 2)
-	             : full_tier(writer.view.entries, Min(limit, INSERT_MERGE_POINTS), TIER_RATIO);
-	if (chosen == NIL && for_vacuum)
-		chosen = first_wasteful(writer.view.entries);
-	rebuild(&writer, chosen);
-	writer_end(&writer, chosen != NIL);
-	return chosen != NIL;
+	foreach (cell, entries)
+		origin = Min(origin, ((segment_entry *) lfirst(cell))->origin);
+	return origin;
+}
+
+void
+merge_small(Relation index)
+{
+	writer_target target;
+	index_view *view = &target.writer.view;
+	segment_maker maker;
+	bool alone;
+
+	maker_begin(&maker, index, store_as_writer, &target);
+	alone = keeper_shut_out(index);
+	if (writer_begin(&target.writer, index, WRITER_TRY))
+	{
+		List *chosen = full_tier(view->entries, alone ? 0 : view->meta.held_below);
+
+		target.origin = merge_origin(chosen);
+		merge_rows(view, chosen, &maker);
+		view->entries = list_difference_ptr(view->entries, chosen);
+		if (alone)
+			view->unfinished = NULL;
+		writer_end(&target.writer, chosen != NIL);
+	}
+	if (alone)
+		keeper_let_in(index);
 }

@@ -35,16 +35,17 @@ meta_create(Relation index, ForkNumber fork, match_relation relation)
 Buffer
 meta_lock(Relation index, bool exclusive, index_meta *meta)
 {
-	Buffer buffer = page_lock(index, META_BLOCK, exclusive);
+	Buffer buffer = page_lock(index, META_BLOCK, exclusive, NULL);
 
 	memcpy(meta, PageGetContents(BufferGetPage(buffer)), sizeof(*meta));
 	if (meta->magic != META_MAGIC)
 		page_fail(index, META_BLOCK, "the magic number is wrong");
-	if (meta->version != META_VERSION)
-		ereport(ERROR, (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-		                errmsg("index \"%s\" has format version %u, but this opst reads version %d",
-		                       RelationGetRelationName(index), meta->version, META_VERSION),
-		                errhint("Install the release of opst that built it, or REINDEX it.")));
+	if (meta->version < 1 || meta->version > META_VERSION)
+		ereport(ERROR,
+		        (errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		         errmsg("index \"%s\" has format version %u, but this opst reads versions up to %d",
+		                RelationGetRelationName(index), meta->version, META_VERSION),
+		         errhint("Install the release of opst that built it, or REINDEX it.")));
 	if (!page_copy(index, buffer, meta_tag, 0, sizeof(*meta), meta) ||
 	    meta->relation > MATCH_CARTESIAN || meta->next_owner < OWNER_FIRST_FREE ||
 	    meta->pending_tail < meta->pending_head ||

@@ -7,7 +7,7 @@
 
 #define META_BLOCK 0
 #define META_MAGIC 0x6F707374 /* "opst" */
-#define META_VERSION 1
+#define META_VERSION 2
 #define RING_PAGES 64
 
 typedef struct index_meta
@@ -21,6 +21,9 @@ typedef struct index_meta
 	uint64 pending_head, pending_tail;
 	uint64 segments, points;      /* for the planner */
 	BlockNumber ring[RING_PAGES]; /* the pending area's pages; 0 until first used */
+
+	/* While there is a keeper, segments of lower owners are its own. Version 1 has zeros here. */
+	uint64 held_below;
 } index_meta;
 
 extern void meta_create(Relation index, ForkNumber fork, match_relation relation);

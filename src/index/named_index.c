@@ -1,4 +1,4 @@
-/* The locks and privilege checks behind op_search, op_index_info and op_index_check. */
+/* The locks and privilege checks behind op_search and the op_index functions. */
 #include "postgres.h"
 
 #include "access/attmap.h"
@@ -156,7 +156,7 @@ open_like_index(Relation child, Relation table, Relation index)
 
 /* As in a query, the privileges on the table named cover its partitions and children. */
 void
-named_index_visit(Oid index_id, bool gives_rows,
+named_index_visit(Oid index_id, index_use use,
                   void (*visit)(Relation table, Relation index, void *arg), void *arg)
 {
 	Oid table_id = IndexGetRelation(index_id, true);
@@ -171,7 +171,12 @@ named_index_visit(Oid index_id, bool gives_rows,
 	index = index_open(index_id, AccessShareLock);
 	if (index->rd_index->indrelid != table_id || !am_is_opst(index))
 		refuse_object(index_id);
-	check_privileges(table, index, gives_rows);
+	if (use != INDEX_CHANGE)
+		check_privileges(table, index, use == INDEX_READ_ROWS);
+	else if (!has_privs_of_role(GetUserId(), table->rd_rel->relowner))
+		ereport(ERROR, (errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
+		                errmsg("must be owner of index %s", RelationGetRelationName(index)),
+		                errhint("Have its owner make the call, or leave the work to autovacuum.")));
 	check_usable(table, index);
 	if (!scanned_tables(table, &tables))
 		refuse_index(

@@ -3,6 +3,7 @@
 
 #include "access/generic_xlog.h"
 #include "storage/lmgr.h"
+#include "storage/smgr.h"
 
 #include "index/page.h"
 
@@ -36,9 +37,9 @@ check_cell(Relation index, Buffer buffer, const page_cell *cell)
 }
 
 Buffer
-page_lock(Relation index, BlockNumber block, bool exclusive)
+page_lock(Relation index, BlockNumber block, bool exclusive, BufferAccessStrategy strategy)
 {
-	Buffer buffer = ReadBuffer(index, block);
+	Buffer buffer = ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_NORMAL, strategy);
 
 	LockBuffer(buffer, exclusive ? BUFFER_LOCK_EXCLUSIVE : BUFFER_LOCK_SHARE);
 	return buffer;
@@ -88,16 +89,37 @@ page_format(Page page, page_tag tag, const void *bytes, size_t size)
 }
 
 Buffer
-page_claim(Relation index, BlockNumber block)
+page_claim(Relation index, BlockNumber block, BufferAccessStrategy strategy)
 {
 	Buffer buffer;
 
 	if (block == P_NEW)
 		LockRelationForExtension(index, ExclusiveLock);
-	buffer = ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK, NULL);
+	buffer = ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK, strategy);
 	if (block == P_NEW)
 		UnlockRelationForExtension(index, ExclusiveLock);
 	return buffer;
+}
+
+/* Writing the last block takes them all, as it does when a hash index grows. */
+BlockNumber
+page_reserve(Relation index, uint32 count)
+{
+	char *memory = palloc0((size_t) 2 * BLCKSZ);
+	BlockNumber first;
+
+	LockRelationForExtension(index, ExclusiveLock);
+	first = RelationGetNumberOfBlocks(index);
+	if (count > MaxBlockNumber - first)
+		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		                errmsg("index \"%s\" would be larger than a relation can be",
+		                       RelationGetRelationName(index)),
+		                errhint("Partition the table, or give the index a stride.")));
+	smgrextend(RelationGetSmgr(index), MAIN_FORKNUM, first + count - 1,
+	           (char *) TYPEALIGN(BLCKSZ, memory), false);
+	UnlockRelationForExtension(index, ExclusiveLock);
+	pfree(memory);
+	return first;
 }
 
 void

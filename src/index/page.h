@@ -54,7 +54,10 @@ extern bool page_copy(Relation index, Buffer buffer, page_tag tag, size_t offset
                       void *out);
 
 /* Locks a block that may hold anything, or a new one if that is P_NEW, to be written afresh. */
-extern Buffer page_claim(Relation index, BlockNumber block);
+extern Buffer page_claim(Relation index, BlockNumber block, BufferAccessStrategy strategy);
+
+/* Adds blocks to the file, unwritten and unlogged, and returns the first. */
+extern BlockNumber page_reserve(Relation index, uint32 count);
 
 /* Formats a page in memory, with its first `size` bytes. */
 extern void page_format(Page page, page_tag tag, const void *bytes, size_t size);
@@ -65,6 +68,7 @@ extern void page_write_fresh(Relation index, Buffer buffer, page_tag tag, const 
 extern void page_overwrite(Relation index, Buffer buffer, page_tag tag, size_t offset,
                            const void *bytes, size_t size);
 
-extern Buffer page_lock(Relation index, BlockNumber block, bool exclusive);
+extern Buffer page_lock(Relation index, BlockNumber block, bool exclusive,
+                        BufferAccessStrategy strategy);
 
 #endif

@@ -41,12 +41,12 @@ write_at_tail(Relation index, index_meta *meta, const char *bytes, size_t size)
 			page_fail(index, META_BLOCK, "a pending page is missing");
 		if (offset > 0)
 		{
-			buffer = page_lock(index, *block, true);
+			buffer = page_lock(index, *block, true, NULL);
 			page_overwrite(index, buffer, tag, offset, bytes + done, taken);
 		}
 		else
 		{
-			buffer = page_claim(index, *block != 0 ? *block : P_NEW);
+			buffer = page_claim(index, *block != 0 ? *block : P_NEW, NULL);
 			*block = BufferGetBlockNumber(buffer);
 			page_write_fresh(index, buffer, tag, bytes + done, taken);
 		}

@@ -114,6 +114,6 @@ SCOPED_FUNCTION(op_search, RETURNS_VALUE)
 	                    .starts = palloc(0)};
 
 	call_rows_begin(&call.out, fcinfo);
-	named_index_visit(PG_GETARG_OID(0), true, search_index, &call);
+	named_index_visit(PG_GETARG_OID(0), INDEX_READ_ROWS, search_index, &call);
 	return (Datum) 0;
 }

@@ -1,43 +1,74 @@
-/* Sizes batches, and builds and writes their segments. */
+/* Sizes segments, and chooses their kind. */
 #include "postgres.h"
 
-#include "commands/progress.h"
 #include "miscadmin.h"
-#include "pgstat.h"
 #include "postmaster/autovacuum.h"
+#include "utils/guc.h"
 
 #include "index/am.h"
-#include "index/direct_write.h"
 #include "index/segment_maker.h"
 #include "server/settings.h"
 
-/* These bound how long a writer holds the lock: under a second for a tree, or two for a heap. */
-#define MAX_TREE_POINTS (1 << 23)
-#define MAX_HEAP_POINTS (1 << 22)
-#define MIN_POINTS (1 << 13)
+/* A position then takes 29 bits, and a merge's temporary files at most 9 GB. */
+#define MOST_POINTS ((1 << 29) - 1)
 
-uint32
-maker_limit(match_relation relation, int processes)
+/* Past this, sorting by key is so much faster that a tree's or heap's depth is not worth having. */
+#define MOST_BATCH_POINTS (1 << 22)
+
+/* The least lets an insert's merge do without files. More than the most would be no faster. */
+#define LEAST_SORT_BYTES ((size_t) 24 << 20)
+#define MOST_SORT_BYTES ((size_t) 128 << 20)
+
+static size_t
+memory_for(int processes)
 {
 	int kilobytes = COMPAT_IS_AUTOVACUUM() && autovacuum_work_mem != -1 ? autovacuum_work_mem
 	                                                                    : maintenance_work_mem;
-	uint64 points =
-		(uint64) Min(kilobytes / processes, settings_memory_limit) * 1024 / SEGMENT_BUILD_BYTES;
 
-	return Max(MIN_POINTS,
-	           Min(points, relation == MATCH_ORDER ? MAX_TREE_POINTS : MAX_HEAP_POINTS));
+	return (size_t) Min(kilobytes / processes, settings_memory_limit) * 1024;
+}
+
+/* A VACUUM that always passed temp_file_limit would never finish. */
+uint32
+maker_most_points(void)
+{
+	if (temp_file_limit < 0)
+		return MOST_POINTS;
+	return Min(MOST_POINTS, Max((uint64) temp_file_limit * 1024 / KEYED_FILE_BYTES,
+	                            LEAST_SORT_BYTES / KEYED_MEMORY_BYTES));
+}
+
+static void
+begin(segment_maker *maker, Relation index, size_t memory, maker_store store, void *arg)
+{
+	match_relation relation = am_relation(index);
+
+	*maker = (segment_maker){.store = store, .arg = arg};
+	keyed_begin(&maker->keyed, relation, relation == MATCH_ORDER ? options_stride(index) : 1,
+	            Max(LEAST_SORT_BYTES, Min(memory, MOST_SORT_BYTES)));
 }
 
 void
-maker_begin(segment_maker *maker, index_writer *writer, uint64 origin)
+maker_begin(segment_maker *maker, Relation index, maker_store store, void *arg)
 {
-	match_relation relation = (match_relation) writer->view.meta.relation;
+	begin(maker, index, memory_for(1), store, arg);
+}
 
-	*maker = (segment_maker){.index = writer->view.index,
-	                         .relation = relation,
-	                         .limit = maker_limit(relation, 1),
-	                         .writer = writer,
-	                         .origin = origin};
+void
+maker_begin_build(segment_maker *maker, Relation index, int processes, maker_store store, void *arg)
+{
+	begin(maker, index, memory_for(processes), store, arg);
+	maker->batch_limit = Min(memory_for(processes) / SEGMENT_BUILD_BYTES, MOST_BATCH_POINTS);
+}
+
+static void
+add_keyed(void *arg, uint64 id, const code_run *row)
+{
+	segment_maker *maker = arg;
+
+	if ((uint64) maker->keyed.header.length + row->count >= maker_most_points())
+		maker_flush(maker);
+	keyed_add(&maker->keyed, id, row);
 }
 
 void
@@ -45,28 +76,27 @@ maker_add(void *arg, uint64 id, const code_run *row)
 {
 	segment_maker *maker = arg;
 
-	if ((uint64) maker->rows.text.length + row->count + 1 > maker->limit)
-		maker_flush(maker);
-	segment_batch_add(&maker->rows, id, row);
+	if ((uint64) maker->batch.text.length + row->count < maker->batch_limit)
+	{
+		segment_batch_add(&maker->batch, id, row);
+		return;
+	}
+	maker->batch_limit = 0;
+	segment_batch_drain(&maker->batch, add_keyed, maker);
+	add_keyed(maker, id, row);
 }
 
 void
 maker_flush(segment_maker *maker)
 {
-	int stride = maker->relation == MATCH_ORDER ? options_stride(maker->index) : 1;
 	segment_draft draft;
 
-	if (maker->rows.rows == 0)
+	if (maker->keyed.header.rows > 0)
+		keyed_build(&draft, &maker->keyed);
+	else if (maker->batch_limit > 0 && maker->batch.rows > 0)
+		segment_build(&draft, &maker->batch, (match_relation) maker->keyed.header.relation,
+		              maker->keyed.header.stride);
+	else
 		return;
-	if (maker->writer != NULL)
-	{
-		segment_build(&draft, &maker->rows, maker->relation, stride);
-		writer_add_segment(maker->writer, &draft, maker->origin);
-		return;
-	}
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SORTING);
-	segment_build(&draft, &maker->rows, maker->relation, stride);
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_WRITING);
-	direct_write_segment(maker->index, &draft);
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_SUBPHASE, PHASE_SCANNING);
+	maker->store(maker->arg, &draft);
 }

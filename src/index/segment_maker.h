@@ -1,26 +1,36 @@
-/* Turns a stream of rows into segments that each fit the memory allowed. */
+/* Turns a stream of rows into as few segments as can be, within the maintenance memory. */
 #ifndef OPST_SEGMENT_MAKER_H
 #define OPST_SEGMENT_MAKER_H
 
-#include "index/directory_writer.h"
+#include "utils/rel.h"
+
+#include "core/segment/keyed.h"
+
+/* It must write the draft. */
+typedef void (*maker_store)(void *arg, segment_draft *draft);
 
 typedef struct segment_maker
 {
-	Relation index;
-	match_relation relation;
-	uint32 limit;
-	index_writer *writer; /* NULL during a build */
-	uint64 origin;
-	segment_batch rows;
+	maker_store store;
+	void *arg;
+	uint32 batch_limit;
+	segment_batch batch;
+	keyed_builder keyed;
 } segment_maker;
 
-/* The points for a segment, when `processes` share the maintenance memory. */
-extern uint32 maker_limit(match_relation relation, int processes);
+/* The longest text of a segment, unless one row is longer. */
+extern uint32 maker_most_points(void);
 
-extern void maker_begin(segment_maker *maker, index_writer *writer, uint64 origin);
+/* Its segments are keyed. */
+extern void maker_begin(segment_maker *maker, Relation index, maker_store store, void *arg);
 
-/* It has the form of a visit. A row over the limit gets a segment to itself. */
+/* If all the rows fit in a share of the memory, they get a tree or a heap. */
+extern void maker_begin_build(segment_maker *maker, Relation index, int processes,
+                              maker_store store, void *arg);
+
+/* It has the form of a visit. */
 extern void maker_add(void *maker, uint64 id, const code_run *row);
+
 extern void maker_flush(segment_maker *maker);
 
 #endif

@@ -88,7 +88,8 @@ stream_overwrite(index_stream *stream, uint64 offset, const void *bytes, size_t 
 	for (size_t done = 0, taken; done < size; done += taken, offset += taken)
 	{
 		page_tag tag = find_page(stream, offset);
-		Buffer buffer = page_lock(stream->view->index, stream->last_block, true);
+		Buffer buffer =
+			page_lock(stream->view->index, stream->last_block, true, stream->view->strategy);
 
 		taken = Min(size - done, PAGE_BYTES - offset % PAGE_BYTES);
 		page_overwrite(stream->view->index, buffer, tag, offset % PAGE_BYTES,

@@ -24,7 +24,7 @@ extern void stream_open_segment(index_stream *stream, segment *part, index_view 
 extern void stream_read(void *stream, uint64 offset, size_t size, void *out);
 extern void stream_fail(void *stream, const char *reason) __attribute__((noreturn));
 
-/* For the writer alone. Each page changes at once, but not all of them together. */
+/* For the keeper alone. Each page changes at once, but not all of them together. */
 extern void stream_overwrite(index_stream *stream, uint64 offset, const void *bytes, size_t size);
 
 #endif

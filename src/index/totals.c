@@ -21,7 +21,8 @@ sum_view(index_view *view, void *arg)
 	const extent *used = view_used_extents(view, &used_count);
 	ListCell *cell;
 
-	*totals = (index_totals){.segments = list_length(view->entries),
+	*totals = (index_totals){.version = view->meta.version,
+	                         .segments = list_length(view->entries),
 	                         .blocks = view->blocks,
 	                         .free_blocks = view->blocks};
 	pending_each_row(view, count_pending_row, totals);

@@ -7,6 +7,7 @@
 
 typedef struct index_totals
 {
+	uint32 version;
 	int64 segments;
 	int64 series, points; /* those alive, pending ones included */
 	int64 pending_points, dead_points;

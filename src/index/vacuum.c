@@ -1,13 +1,11 @@
-/*
- * VACUUM marks dead rows where they lie, drops segments that have no others, and rebuilds those
- * that are wasteful. It takes the writer's lock for one segment at a time, and sleeps without it.
- */
+/* VACUUM, as the keeper, marks dead rows where they lie, and then does the merges that are due. */
 #include "postgres.h"
 
 #include "commands/vacuum.h"
 
 #include "index/am.h"
 #include "index/merge.h"
+#include "index/merge_large.h"
 #include "index/pending.h"
 #include "index/stream.h"
 #include "index/totals.h"
@@ -51,43 +49,66 @@ mark_dead_rows(index_view *view, segment_entry *entry, IndexBulkDeleteCallback i
 	return marked;
 }
 
+/* One commit serves them all, so that the WAL follows the rows and not the segments. */
+static void
+record_dead_rows(Relation index, List *marked)
+{
+	index_writer writer;
+	ListCell *cell;
+
+	writer_begin(&writer, index, WRITER_WAIT);
+	foreach (cell, marked)
+	{
+		const segment_entry *counted = lfirst(cell);
+		segment_entry *entry = view_find_owner(writer.view.entries, counted->owner);
+
+		if (entry == NULL)
+			page_fail(index, META_BLOCK, "a segment has gone while it was being vacuumed");
+		entry->dead_rows = counted->dead_rows;
+		entry->dead_points = counted->dead_points;
+		if (entry->dead_rows == entry->rows)
+			writer.view.entries = list_delete_ptr(writer.view.entries, entry);
+	}
+	writer_end(&writer, true);
+}
+
+static List *
+choose_all(List *entries)
+{
+	return entries;
+}
+
 IndexBulkDeleteResult *
 vacuum_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats, IndexBulkDeleteCallback is_dead,
               void *state)
 {
-	uint64 visited = 0;
 	MemoryContext caller;
-	index_meta start;
+	index_keeper keeper;
+	index_view view;
+	List *marked = NIL;
+	ListCell *cell;
 
 	if (stats == NULL)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
 	caller = scope_begin_unlimited();
+	keeper_begin(&keeper, info->index, info->strategy);
 
-	/* After this every row of interest is in a segment whose origin is below start.next_owner. */
+	/* After this every row of interest is in a segment, and stays there. */
 	merge_pending(info->index, WRITER_WAIT, 1);
-	meta_read(info->index, &start);
-	for (;;)
+	foreach (cell, keeper_hold(&keeper, &view, choose_all))
 	{
-		index_writer writer;
-		segment_entry *entry;
-		uint32 dead_before;
+		segment_entry *entry = lfirst(cell);
+		uint32 dead_before = entry->dead_rows;
 
-		COMPAT_VACUUM_DELAY();
-		writer_begin(&writer, info->index, WRITER_WAIT);
-		entry = view_next_segment(&writer.view, visited, start.next_owner);
-		if (entry == NULL)
-		{
-			writer_end(&writer, false);
-			scope_end(caller);
-			return stats;
-		}
-		visited = entry->owner;
-		dead_before = entry->dead_rows;
-		stats->tuples_removed += mark_dead_rows(&writer.view, entry, is_dead, state);
-		if (entry->dead_rows == entry->rows)
-			writer.view.entries = list_delete_ptr(writer.view.entries, entry);
-		writer_end(&writer, entry->dead_rows != dead_before);
+		stats->tuples_removed += mark_dead_rows(&view, entry, is_dead, state);
+		if (entry->dead_rows != dead_before)
+			marked = lappend(marked, entry);
 	}
+	if (marked != NIL)
+		record_dead_rows(info->index, marked);
+	keeper_end(&keeper);
+	scope_end(caller);
+	return stats;
 }
 
 IndexBulkDeleteResult *
@@ -95,21 +116,16 @@ vacuum_clean_up(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 {
 	MemoryContext caller;
 	index_totals totals;
-	index_meta meta;
+	index_keeper keeper;
 
 	if (info->analyze_only)
 		return stats;
 	if (stats == NULL)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
 	caller = scope_begin_unlimited();
-	merge_pending(info->index, WRITER_WAIT, 1);
-
-	/* The bound keeps a steady stream of inserts from holding the vacuum here. */
-	meta_read(info->index, &meta);
-	for (uint64 merges = 0; merges < 2 * meta.segments && merge_segments(info->index, true);
-	     merges++)
-		COMPAT_VACUUM_DELAY();
-
+	keeper_begin(&keeper, info->index, info->strategy);
+	merge_large(&keeper, false);
+	keeper_end(&keeper);
 	totals = totals_of_index(info->index);
 	scope_end(caller);
 	stats->num_pages = totals.blocks;

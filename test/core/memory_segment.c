@@ -1,4 +1,5 @@
 /* Keeps a segment in memory, for the property tests and the fuzz target. */
+#include "core/segment/keyed.h"
 #include "harness.h"
 #include "memory_segment.h"
 
@@ -27,14 +28,39 @@ static void __attribute__((noreturn)) refuse(void *source, const char *reason)
 	host_fail_damaged(reason);
 }
 
+/* So that rows of several widths meet. */
+static void
+add_narrowed(void *keyed, uint64_t id, const code_run *row)
+{
+	uint32_t *ranks = HOST_NEW(uint32_t, row->count), highest = 0;
+	code_run narrow = {.codes = ranks, .count = row->count};
+
+	for (uint32_t i = 0; i < row->count; i++)
+	{
+		ranks[i] = (uint32_t) code_at(row->codes, row->width, i);
+		highest = HOST_MAX(highest, ranks[i]);
+	}
+	narrow.width = code_width_for(highest);
+	code_narrow(ranks, row->count, narrow.width, ranks);
+	keyed_add(keyed, id, &narrow);
+}
+
 void
 memory_segment_write(memory_segment *stored, segment_batch *batch, match_relation relation,
                      int stride)
 {
 	segment_draft draft;
+	keyed_builder keyed;
 
 	*stored = (memory_segment){0};
-	segment_build(&draft, batch, relation, stride);
+	if (test_random(2))
+		segment_build(&draft, batch, relation, stride);
+	else
+	{
+		keyed_begin(&keyed, relation, stride, 100 + test_random(test_random(2) ? 2000 : 100000));
+		segment_batch_drain(batch, add_narrowed, &keyed);
+		keyed_build(&draft, &keyed);
+	}
 	segment_write(&draft, append_bytes, stored);
 }
 

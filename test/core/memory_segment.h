@@ -10,6 +10,7 @@ typedef struct memory_segment
 	size_t size, capacity;
 } memory_segment;
 
+/* As the seed has it, it is built in memory, or is keyed with little memory. */
 extern void memory_segment_write(memory_segment *stored, segment_batch *batch,
                                  match_relation relation, int stride);
 extern void memory_segment_open(segment *part, memory_segment *stored);

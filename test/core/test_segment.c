@@ -153,7 +153,7 @@ building_keeps_its_bound(void)
 int
 main(void)
 {
-	test_run("searches", 300, searches);
+	test_run("searches", 600, searches);
 	test_run("a wrong start is found", 100, a_wrong_start_is_found);
 	test_run("building keeps its memory bound", 24, building_keeps_its_bound);
 	return test_finish();

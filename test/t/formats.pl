@@ -1,4 +1,4 @@
-# Values and indexes stored in format version 1 open whole, and an unknown version is refused.
+# Values and indexes stored in each format version open whole, and an unknown version is refused.
 use strict;
 use warnings;
 use Opst::Test;
@@ -24,20 +24,26 @@ like($node->safe_psql('postgres', "SELECT brute.error('SELECT set_byte($_->[0], 
 	qr/^0A000 .* format version 9.*\d$/, "an unknown version of $_->[1] is refused")
   for [qw(series opseries)], [qw(pattern oppattern)];
 
-my %files = map { $_ => $node->safe_psql('postgres', "SELECT pg_relation_filepath('$_')") } keys %INDEX_KINDS;
-$node->stop;
-run_log([ 'pg_checksums', '--disable', $node->data_dir ]);
-gunzip("test/fixtures/version_1_$_.index.gz" => $node->data_dir . "/$files{$_}") or die "cannot unpack $_" for keys %files;
-$node->start;
-for my $kind (sort keys %files)
+for my $version (1, 2)
 {
-	is( $node->safe_psql('postgres', "
-			SELECT op_index_check('$kind'), bool_and(brute.check_index('$kind', op_shape(op_slice(s, 3, 3 + n))) > 0),
-			       (SELECT dead_points > 0 AND pending_points > 0 FROM op_index_info('$kind'))
-			FROM t, generate_series(0, 30, 5) AS n"),
-		'|t|t', "$kind: the stored index answers");
+	$node->safe_psql('postgres', "DROP TABLE t; DROP VIEW sources CASCADE;
+		DROP CAST (bytea AS opseries); DROP CAST (bytea AS oppattern); DROP CAST (opseries AS bytea); DROP CAST (oppattern AS bytea);
+		\\i test/fixtures/version_$version.sql");
+	my %files = map { $_ => $node->safe_psql('postgres', "SELECT pg_relation_filepath('$_')") } keys %INDEX_KINDS;
+	$node->stop;
+	run_log([ 'pg_checksums', '--disable', $node->data_dir ]);
+	gunzip("test/fixtures/version_${version}_$_.index.gz" => $node->data_dir . "/$files{$_}") or die "cannot unpack $_" for keys %files;
+	$node->start;
+	for my $kind (sort keys %files)
+	{
+		is( $node->safe_psql('postgres', "
+				SELECT op_index_check('$kind'), bool_and(brute.check_index('$kind', op_shape(op_slice(s, 3, 3 + n))) > 0),
+				       (SELECT format_version = $version AND dead_points > 0 AND pending_points > 0 FROM op_index_info('$kind'))
+				FROM t, generate_series(0, 30, 5) AS n"),
+			'|t|t', "$kind, version $version: the stored index answers");
+	}
+	$node->safe_psql('postgres', 'INSERT INTO t SELECT id + 100, brute.sample(id, 150) FROM generate_series(1, 30) AS id; VACUUM t');
+	indexes_agree($node, "version $version takes writes");
 }
-$node->safe_psql('postgres', 'INSERT INTO t SELECT id + 100, brute.sample(id, 150) FROM generate_series(1, 30) AS id; VACUUM t');
-indexes_agree($node, 'the stored index takes writes');
 
 done_testing();

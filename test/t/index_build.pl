@@ -41,11 +41,12 @@ my (undef, undef, $messages) = $node->psql('postgres', 'DELETE FROM t WHERE id %
 like($messages, qr/launched [12] parallel vacuum workers? for index vacuuming/, 'a parallel vacuum');
 indexes_agree($node, 'vacuumed in parallel');
 
-# Enough segments that the directory takes more than one page.
-$node->safe_psql('postgres', "INSERT INTO t SELECT id + 1000 * k, s FROM t, generate_series(1, 2) AS k;
-	SET maintenance_work_mem = '1MB'; REINDEX INDEX tree");
-is($node->safe_psql('postgres', "SELECT segments > 150, brute.index_agrees('tree', 5) FROM op_index_info('tree')"), 't|t',
-	'a build in 1 MB');
+$node->safe_psql('postgres', 'INSERT INTO t SELECT id + 1000 * k, s FROM t, generate_series(1, 2) AS k');
+for my $kind (sort keys %INDEX_KINDS)
+{
+	is( $node->safe_psql('postgres', "SET maintenance_work_mem = '1MB'; REINDEX INDEX $kind;
+			SELECT segments, brute.index_agrees('$kind', 8) FROM op_index_info('$kind')"), '1|t', "$kind: a build in 1 MB");
+}
 
 my $watcher = start_in_background($node, "SET statement_timeout = '${PostgreSQL::Test::Utils::timeout_default}s';
 	DO \$\$ DECLARE seen text[] := '{}'; BEGIN

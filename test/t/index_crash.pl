@@ -27,15 +27,14 @@ sub crash_during
 	indexes_agree($node, "after a crash in $what");
 }
 
-my $writing = "EXISTS (SELECT FROM pg_locks WHERE locktype = 'page' AND granted)";
 my $insert = 'INSERT INTO t (s) SELECT s FROM samples, generate_series(1, %d)';
 
 crash_during([ (sprintf $insert, 1) x 1000 ], '(SELECT count(*) > 2500 FROM t)', 'inserts');
 is($node->safe_psql('postgres', 'SELECT count(*) > 2500 FROM t'), 't', 'committed rows are there');
 
-# Two segments of one tier, which the next vacuum merges; it has written some of the result.
-$node->safe_psql('postgres', sprintf($insert, 25) . "; SET maintenance_work_mem = '24MB'; REINDEX TABLE t");
-crash_during('VACUUM (PARALLEL 0) t', "$writing AND pg_current_wal_insert_lsn() - began > 2e6", 'a merge');
+# The vacuum has written some of the segment that it merges these into.
+$node->safe_psql('postgres', sprintf($insert, 50));
+crash_during('VACUUM (PARALLEL 0) t', "pg_current_wal_insert_lsn() - began > 3e6", 'a merge');
 
 $node->safe_psql('postgres', 'DELETE FROM t WHERE id % 2 = 0');
 crash_during('VACUUM (PARALLEL 0) t', "(op_index_info('tree')).dead_points > 0", 'a vacuum');

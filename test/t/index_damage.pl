@@ -24,7 +24,7 @@ my %damages = (
 	"a segment's tag" => [ 1, 8176, "\1" ],
 	'a zeroed page' => [ 1, 0, undef ],
 	'the pending area' => [ -1, 100, "\x10" ],
-	'the version' => [ 0, 28, "\2" ],
+	'the version' => [ 0, 28, "\1" ],
 	'a page that few queries read' => [ 4, 3000, "\4" ]);
 
 for my $what (sort keys %damages)

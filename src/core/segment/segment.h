@@ -1,6 +1,7 @@
 /*
- * An index segment: a batch of rows as ranks, with a suffix tree or a position heap across them, in
- * one string of bytes that is searched where it lies. docs/formats.md has the layout.
+ * An index segment: rows as ranks, with entries for their positions, in one string of bytes that is
+ * searched where it lies. The entries are a suffix tree or a position heap, which are built in
+ * memory, or else are in order of key (key.h). docs/formats.md has the layout.
  */
 #ifndef OPST_SEGMENT_H
 #define OPST_SEGMENT_H
@@ -37,23 +38,36 @@ typedef struct segment_batch
 /* Zero the batch to begin. */
 extern void segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row);
 
-/* Sets the room for the text, to no less than it holds. That spares growing it step by step. */
-extern void segment_batch_reserve(segment_batch *batch, uint32_t length);
+/* Gives each row in turn, as narrow as they all allow, and frees the batch. */
+extern void segment_batch_drain(segment_batch *batch,
+                                void (*visit)(void *arg, uint64_t id, const code_run *row),
+                                void *arg);
+
+#define SEGMENT_KEYED UINT8_MAX
 
 typedef struct segment_header
 {
-	uint8_t relation; /* 'order' for a tree, 'cartesian' for a heap */
+	uint8_t relation;
 	uint8_t stride;
 	uint8_t width;
-	uint8_t letter_bits;
+	uint8_t letter_bits; /* of a heap, or SEGMENT_KEYED */
 	uint32_t rows;
 	uint32_t length;  /* of the text */
 	uint32_t entries; /* suffixes or heap nodes */
 } segment_header;
 
+HOST_INLINE bool
+segment_is_heap(const segment_header *header)
+{
+	return header->relation == MATCH_CARTESIAN && header->letter_bits != SEGMENT_KEYED;
+}
+
+typedef struct keyed_builder keyed_builder;
+
 typedef struct segment_draft
 {
 	segment_header header;
+	keyed_builder *keyed; /* in place of the rest */
 	segment_batch *batch;
 	suffix_tree tree;
 	position_heap heap;
@@ -63,9 +77,10 @@ typedef struct segment_draft
 extern void segment_build(segment_draft *draft, segment_batch *batch, match_relation relation,
                           int stride);
 
-/* Writes the bytes in order, frees the draft, and empties its batch. */
-extern void segment_write(segment_draft *draft, void (*write)(void *sink, const void *, size_t),
-                          void *sink);
+typedef void (*segment_sink)(void *sink, const void *bytes, size_t size);
+
+/* Writes the bytes in order, frees the draft, and empties its batch or builder. */
+extern void segment_write(segment_draft *draft, segment_sink write, void *sink);
 
 /* `read` is only asked for bytes within `size`. `fail` does not return; `read` need not. */
 typedef struct segment_source
@@ -129,5 +144,10 @@ extern void segment_read_text(const segment *part, uint32_t start, uint32_t coun
 extern void segment_read_starts(const segment *part, uint32_t first, uint32_t count,
                                 uint32_t *starts);
 extern heap_node segment_read_node(void *part, uint32_t number);
+extern uint64_t segment_key_at(const segment *part, uint32_t position);
+extern void segment_require(const segment *part, bool holds, const char *reason);
+extern void segment_check_key(const segment *part, uint32_t entry, uint64_t key,
+                              uint64_t *previous);
+extern void segment_check_keyed(const segment *part);
 
 #endif

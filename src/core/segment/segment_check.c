@@ -4,8 +4,8 @@
 
 #define BATCH 1024
 
-static void
-require(const segment *part, bool holds, const char *reason)
+void
+segment_require(const segment *part, bool holds, const char *reason)
 {
 	if (!holds)
 		part->from.fail(part->from.source, reason);
@@ -22,13 +22,13 @@ load_text(const segment *part, rank_text *text)
 	{
 		int64_t code = code_at(text->ranks, width, i);
 
-		require(part, code >= 0, "a rank is negative");
+		segment_require(part, code >= 0, "a rank is negative");
 		code_set(text->ranks, 4, i, code);
 	}
 }
 
 static void
-check_rows(const segment *part, const rank_text *text)
+check_rows(const segment *part)
 {
 	for (uint32_t first = 0; first < part->header.rows; first += BATCH)
 	{
@@ -36,11 +36,17 @@ check_rows(const segment *part, const rank_text *text)
 		uint64_t ids[BATCH];
 
 		segment_read_rows(part, first, count, ids, starts);
-		require(part, first > 0 || starts[0] == 0, "the rows do not begin with the text");
-		require(part, first + count < part->header.rows || starts[count] == text->length,
-		        "the rows do not end with the text");
+		segment_require(part, first > 0 || starts[0] == 0, "the rows do not begin with the text");
+		segment_require(part,
+		                first + count < part->header.rows || starts[count] == part->header.length,
+		                "the rows do not end with the text");
 		for (uint32_t i = 1; i <= count; i++)
-			require(part, text->ranks[starts[i] - 1] == RANK_GAP, "a row runs into the next");
+		{
+			uint32_t last = 0;
+
+			segment_read_text(part, starts[i] - 1, 1, &last);
+			segment_require(part, last == RANK_GAP, "a row runs into the next");
+		}
 	}
 }
 
@@ -52,15 +58,32 @@ check_starts(const segment *part, const rank_text *text, const uint32_t *starts)
 
 	for (uint32_t i = 0; i < part->header.entries; host_tick(i++))
 	{
-		require(part, !(seen[starts[i] / 8] >> starts[i] % 8 & 1), "a suffix is listed twice");
+		segment_require(part, !(seen[starts[i] / 8] >> starts[i] % 8 & 1),
+		                "a suffix is listed twice");
 		seen[starts[i] / 8] |= 1 << starts[i] % 8;
 	}
 	for (uint32_t at = 0; at < text->length; host_tick(at++))
-		require(part,
-		        (seen[at / 8] >> at % 8 & 1) ==
-		            (text->ranks[at] != RANK_GAP && at % part->header.stride == 0),
-		        "the suffixes are not those of the text");
+		segment_require(part,
+		                (seen[at / 8] >> at % 8 & 1) ==
+		                    (text->ranks[at] != RANK_GAP && at % part->header.stride == 0),
+		                "the suffixes are not those of the text");
 	host_free(seen);
+}
+
+void
+segment_check_key(const segment *part, uint32_t entry, uint64_t key, uint64_t *previous)
+{
+	segment_require(part, key >= *previous, "the suffixes are out of order");
+	*previous = key;
+	for (int level = 0; level < part->levels && entry % SEGMENT_FANOUT == 0; level++)
+	{
+		uint64_t sampled;
+
+		entry /= SEGMENT_FANOUT;
+		part->from.read(part->from.source, part->keys[level] + entry * sizeof(key), sizeof(key),
+		                &sampled);
+		segment_require(part, sampled == key, "a sampled key is not that of its suffix");
+	}
 }
 
 static void
@@ -69,20 +92,7 @@ check_tree(const segment *part, const rank_text *text, const uint32_t *starts)
 	uint64_t previous = 0;
 
 	for (uint32_t i = 0; i < part->header.entries; host_tick(i++))
-	{
-		uint64_t key = shape_key(text->ranks + starts[i], SHAPE_POINTS), sampled;
-		uint32_t number = i;
-
-		require(part, key >= previous, "the suffixes are out of order");
-		previous = key;
-		for (int level = 0; level < part->levels && number % SEGMENT_FANOUT == 0; level++)
-		{
-			number /= SEGMENT_FANOUT;
-			part->from.read(part->from.source, part->keys[level] + number * sizeof(key),
-			                sizeof(key), &sampled);
-			require(part, sampled == key, "a sampled key is not that of its suffix");
-		}
-	}
+		segment_check_key(part, i, shape_key(text->ranks + starts[i], SHAPE_POINTS), &previous);
 }
 
 /* Subtrees nest, and a node's reach is in its subtree, or is its parent if it is an end. */
@@ -98,25 +108,27 @@ check_heap(const segment *part)
 
 		while (depth > 0 && ends[depth - 1] <= i)
 			depth--;
-		require(part, depth == 0 || node.end <= ends[depth - 1], "a heap node outruns its parent");
-		require(part, node.letter <= HEAP_END + 1 + depth, "a heap node's letter is impossible");
-		require(part,
-		        node.letter == HEAP_END ? node.reach < i : node.reach >= i && node.reach < node.end,
-		        "a heap node's reach is impossible");
+		segment_require(part, depth == 0 || node.end <= ends[depth - 1],
+		                "a heap node outruns its parent");
+		segment_require(part, node.letter <= HEAP_END + 1 + depth,
+		                "a heap node's letter is impossible");
+		segment_require(part,
+		                node.letter == HEAP_END ? node.reach < i
+		                                        : node.reach >= i && node.reach < node.end,
+		                "a heap node's reach is impossible");
 		HOST_GROW(ends, depth, capacity);
 		ends[depth++] = node.end;
 	}
 	host_free(ends);
 }
 
-void
-segment_check(const segment *part)
+static void
+check_in_memory(const segment *part)
 {
 	uint32_t *starts = HOST_NEW(uint32_t, part->header.entries);
 	rank_text text;
 
 	load_text(part, &text);
-	check_rows(part, &text);
 	segment_read_starts(part, 0, part->header.entries, starts);
 	check_starts(part, &text, starts);
 	if (part->header.relation == MATCH_ORDER)
@@ -125,4 +137,14 @@ segment_check(const segment *part)
 		check_heap(part);
 	host_free(starts);
 	host_free(text.ranks);
+}
+
+void
+segment_check(const segment *part)
+{
+	check_rows(part);
+	if (part->header.letter_bits == SEGMENT_KEYED)
+		segment_check_keyed(part);
+	else
+		check_in_memory(part);
 }

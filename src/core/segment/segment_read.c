@@ -10,13 +10,12 @@ uint64_t
 segment_lay_out(segment *part)
 {
 	const segment_header *header = &part->header;
-	uint32_t below = header->relation == MATCH_ORDER ? header->entries : 0;
+	uint32_t below = segment_is_heap(header) ? 0 : header->entries;
 	uint64_t end;
 
 	part->position_bits = bits_needed(header->length);
-	part->entry_bits = header->relation == MATCH_ORDER
-	                       ? part->position_bits
-	                       : 3 * part->position_bits + header->letter_bits;
+	part->entry_bits = !segment_is_heap(header) ? part->position_bits
+	                                            : 3 * part->position_bits + header->letter_bits;
 	part->ids = sizeof(segment_header);
 	part->starts = part->ids + (uint64_t) header->rows * sizeof(uint64_t);
 	part->text = part->starts + ((uint64_t) header->rows + 1) * sizeof(uint32_t);
@@ -43,7 +42,8 @@ segment_open(segment *part, const segment_source *from)
 	if (header->relation > MATCH_CARTESIAN || header->stride < 1 ||
 	    header->stride > (header->relation == MATCH_ORDER ? SEGMENT_MAX_STRIDE : 1) ||
 	    (header->width != 1 && header->width != 2 && header->width != 4) ||
-	    header->letter_bits > 32 || header->length > RANK_TEXT_MAX_LENGTH || header->rows < 1 ||
+	    (header->letter_bits > 32 && header->letter_bits != SEGMENT_KEYED) ||
+	    header->length > RANK_TEXT_MAX_LENGTH || header->rows < 1 ||
 	    header->rows > header->length || header->entries > header->length ||
 	    segment_lay_out(part) != from->size)
 		from->fail(from->source, "a segment's header is invalid");

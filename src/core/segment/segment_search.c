@@ -1,28 +1,14 @@
 /*
- * Searches a segment: descends its tree or heap, verifies what that leaves in doubt, and maps the
+ * Searches a segment: descends its entries, verifies what that leaves in doubt, and maps the
  * positions to rows. Where the matches or the doubts are very many, scanning its ranks is cheaper.
  */
 #include "core/base/sort.h"
 #include "core/match/shape.h"
-#include "core/segment/segment.h"
-
-/* Costs, in points that the kernels would scan in the same time. */
-#define COST_OF_HIT 40
-#define COST_OF_VERIFYING(length) (800 + 4 * (uint64_t) (length))
+#include "core/segment/search.h"
 
 /* A sparse tree's candidates are verified anyway, so its lookups use no more points than this. */
 #define MAX_TAIL_POINTS 256
 #define FIRST_READ_POINTS 32
-
-typedef struct search
-{
-	const segment *part;
-	segment_query *query;
-	uint8_t *window;
-	size_t window_capacity;
-	uint32_t *hits;
-	size_t hit_count;
-} search;
 
 void
 segment_query_prepare(segment_query *query, const uint32_t *ranks, uint32_t length,
@@ -121,16 +107,9 @@ compare_stretch(search *state, const match_pattern *pattern, uint32_t start)
 	return length < pattern->length ? -1 : 0;
 }
 
-typedef struct range
-{
-	uint32_t first, end;
-} range;
-
-/*
- * Narrows by the sampled keys. While the range is within one node, one read serves both its ends.
- */
-static range
-range_by_keys(const segment *part, uint64_t lowest, uint64_t highest)
+/* While the range is within one node, one read serves both its ends. */
+entry_range
+search_samples(const segment *part, key_range wanted)
 {
 	uint64_t keys[SEGMENT_FANOUT];
 	uint32_t ends[2] = {0,
@@ -150,19 +129,19 @@ range_by_keys(const segment *part, uint64_t lowest, uint64_t highest)
 				                count * sizeof(*keys), keys);
 			loaded = first;
 			for (uint32_t i = 1; i < count; i++)
-				passed += side == 0 ? keys[i] < lowest : keys[i] <= highest;
+				passed += side == 0 ? keys[i] < wanted.lowest : keys[i] <= wanted.highest;
 			ends[side] = first + passed;
 		}
 	}
-	return (range){ends[0] * SEGMENT_FANOUT,
-	               HOST_MIN((ends[1] + 1) * SEGMENT_FANOUT, part->header.entries)};
+	return (entry_range){ends[0] * SEGMENT_FANOUT,
+	                     HOST_MIN((ends[1] + 1) * SEGMENT_FANOUT, part->header.entries)};
 }
 
 /*
  * The first suffix in `within` that compares as at least `least`; it also notes one seen above 0.
  */
 static uint32_t
-first_at_least(search *state, const match_pattern *pattern, range within, int least,
+first_at_least(search *state, const match_pattern *pattern, entry_range within, int least,
                uint32_t *above)
 {
 	while (within.first < within.end)
@@ -183,13 +162,13 @@ first_at_least(search *state, const match_pattern *pattern, range within, int le
 }
 
 /* The suffixes that begin with the pattern from `offset` on. */
-static range
+static entry_range
 find_tail(search *state, uint32_t offset)
 {
 	segment_query *query = state->query;
 	uint32_t length = query->pattern.length - offset;
 	uint64_t unknown = ~shape_mask(HOST_MIN(length, SHAPE_POINTS));
-	range found;
+	entry_range found;
 
 	if (query->tails[offset] == NULL)
 	{
@@ -201,16 +180,15 @@ find_tail(search *state, uint32_t offset)
 		query->tail_keys[offset] = shape_key(query->ranks + offset, length);
 		query->tails[offset] = tail;
 	}
-	found =
-		range_by_keys(state->part, query->tail_keys[offset], query->tail_keys[offset] | unknown);
+	found = search_samples(
+		state->part, (key_range){query->tail_keys[offset], query->tail_keys[offset] | unknown});
 	found.first = first_at_least(state, query->tails[offset], found, 0, &found.end);
 	found.end = first_at_least(state, query->tails[offset], found, 1, &found.end);
 	return found;
 }
 
-/* Of the `count` starts after the hits, keeps those that are `offset` points into a match. */
-static void
-keep_verified(search *state, size_t count, uint32_t offset)
+void
+search_verify(search *state, size_t count, uint32_t offset)
 {
 	const uint32_t *starts = state->hits + state->hit_count;
 
@@ -225,7 +203,7 @@ static bool
 search_tree(search *state)
 {
 	uint32_t stride = state->part->header.stride, length = state->query->pattern.length;
-	range ranges[SEGMENT_MAX_STRIDE];
+	entry_range ranges[SEGMENT_MAX_STRIDE];
 	uint64_t cost = 0, total = 0;
 
 	if (length < stride)
@@ -251,7 +229,7 @@ search_tree(search *state)
 		if (offset == 0)
 			state->hit_count += count;
 		else
-			keep_verified(state, count, offset);
+			search_verify(state, count, offset);
 	}
 	return true;
 }
@@ -280,26 +258,40 @@ search_heap(search *state)
 	if (hits.certain)
 		state->hit_count = hits.count;
 	else
-		keep_verified(state, hits.count, 0);
+		search_verify(state, hits.count, 0);
 	segment_read_starts(state->part, hits.first, below, state->hits + state->hit_count);
 	state->hit_count += below;
 	return true;
 }
 
-/* The last row from `row` on that starts at or before `position`. */
+/*
+ * The last row from `row` on that starts at or before `position`; `low` is no later than its start.
+ * Rows are often of one length, so three probes in four are where that would put it.
+ */
 static uint32_t
-row_at(const segment *part, uint32_t row, uint32_t position)
+row_at(const segment *part, uint32_t row, uint32_t low, uint32_t position)
 {
-	for (uint32_t end = part->header.rows; end - row > 1;)
+	uint64_t high = part->header.length;
+
+	for (uint32_t end = part->header.rows, probes = 1; end - row > 1; probes++)
 	{
-		uint32_t middle = (row + end) / 2, start;
+		uint32_t guess =
+			probes % 4 == 0 ? (end - row) / 2
+							: (uint32_t) ((position - low) * (uint64_t) (end - row) / (high - low));
+		uint32_t middle = row + HOST_MAX(guess, 1), start;
 
 		part->from.read(part->from.source, part->starts + (uint64_t) middle * sizeof(start),
 		                sizeof(start), &start);
 		if (start <= position)
+		{
 			row = middle;
+			low = start;
+		}
 		else
+		{
 			end = middle;
+			high = start;
+		}
 	}
 	return row;
 }
@@ -320,7 +312,7 @@ report_hits(search *state)
 
 		if (position >= bounds[1])
 		{
-			row = row_at(state->part, row, position);
+			row = row_at(state->part, row, HOST_MIN(bounds[0], position), position);
 			segment_read_rows(state->part, row, 1, &id, bounds);
 		}
 		else if (query->once_a_row)
@@ -337,7 +329,9 @@ segment_search(const segment *part, segment_query *query)
 
 	if (part->header.relation != query->pattern.relation)
 		part->from.fail(part->from.source, "a segment is of another operator class");
-	if (part->header.relation == MATCH_ORDER ? search_tree(&state) : search_heap(&state))
+	if (part->header.letter_bits == SEGMENT_KEYED ? search_keyed(&state)
+	    : segment_is_heap(&part->header)          ? search_heap(&state)
+	                                              : search_tree(&state))
 		report_hits(&state);
 	else
 		segment_each_row(part, segment_search_row, query);

@@ -2,9 +2,8 @@
 #include "core/base/bits.h"
 #include "core/base/sort.h"
 #include "core/match/shape.h"
-#include "core/segment/segment.h"
-
-#define BUFFER_BYTES 8192
+#include "core/segment/bit_writer.h"
+#include "core/segment/keyed.h"
 
 bool
 segment_row_of_series(code_run *row, store_reader *series)
@@ -49,13 +48,6 @@ widen(const code_run *row, int width, uint32_t *restrict ranks)
 }
 
 void
-segment_batch_reserve(segment_batch *batch, uint32_t length)
-{
-	batch->text_capacity = (size_t) length + RANK_TEXT_PADDING;
-	batch->text.ranks = host_resize(batch->text.ranks, batch->text_capacity * sizeof(uint32_t));
-}
-
-void
 segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row)
 {
 	rank_text *text = &batch->text;
@@ -76,6 +68,27 @@ segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row)
 	text->length += row->count + 1;
 }
 
+void
+segment_batch_drain(segment_batch *batch,
+                    void (*visit)(void *arg, uint64_t id, const code_run *row), void *arg)
+{
+	for (uint32_t i = 0; i < batch->rows; i++)
+	{
+		uint32_t *ranks = batch->text.ranks + batch->starts[i];
+		uint32_t end = i + 1 < batch->rows ? batch->starts[i + 1] : batch->text.length;
+		code_run row = {.codes = ranks,
+		                .count = end - batch->starts[i] - 1,
+		                .width = code_width_for(batch->highest)};
+
+		code_narrow(ranks, row.count, row.width, ranks);
+		visit(arg, batch->ids[i], &row);
+	}
+	host_free(batch->text.ranks);
+	host_free(batch->ids);
+	host_free(batch->starts);
+	*batch = (segment_batch){0};
+}
+
 static void
 build_sparse(suffix_tree *tree, const rank_text *text, int stride)
 {
@@ -94,7 +107,8 @@ segment_build(segment_draft *draft, segment_batch *batch, match_relation relatio
 	rank_text *text = &batch->text;
 	uint32_t highest_letter = 0;
 
-	segment_batch_reserve(batch, text->length);
+	batch->text_capacity = (size_t) text->length + RANK_TEXT_PADDING;
+	text->ranks = host_resize(text->ranks, batch->text_capacity * sizeof(uint32_t));
 	*draft = (segment_draft){.batch = batch};
 	if (relation == MATCH_CARTESIAN)
 		heap_build_cartesian(&draft->heap, text);
@@ -113,56 +127,25 @@ segment_build(segment_draft *draft, segment_batch *batch, match_relation relatio
 	                                 .entries = draft->tree.count + draft->heap.count};
 }
 
-typedef struct bit_writer
-{
-	void (*write)(void *sink, const void *bytes, size_t size);
-	void *sink;
-	uint64_t waiting;
-	int waiting_bits;
-	size_t used;
-	uint8_t buffer[BUFFER_BYTES + 4];
-} bit_writer;
-
-HOST_INLINE void
-put_bits(bit_writer *out, uint32_t number, int bits)
-{
-	out->waiting |= (uint64_t) number << out->waiting_bits;
-	out->waiting_bits += bits;
-	if (out->waiting_bits < 32)
-		return;
-	for (int byte = 0; byte < 4; byte++)
-		out->buffer[out->used + byte] = (uint8_t) (out->waiting >> 8 * byte);
-	out->waiting >>= 32;
-	out->waiting_bits -= 32;
-	out->used += 4;
-	if (out->used == BUFFER_BYTES)
-	{
-		out->write(out->sink, out->buffer, BUFFER_BYTES);
-		out->used = 0;
-	}
-}
-
 static void
 write_entries(const segment_draft *draft, const segment *layout, bit_writer *out)
 {
 	for (uint32_t i = 0; i < draft->tree.count; i++)
-		put_bits(out, draft->tree.starts[i], layout->position_bits);
+		bit_writer_put(out, draft->tree.starts[i], layout->position_bits);
 	for (uint32_t i = 0; i < draft->heap.count; i++)
 	{
 		const heap_node *node = &draft->heap.nodes[i];
 
-		put_bits(out, node->start, layout->position_bits);
-		put_bits(out, node->end, layout->position_bits);
-		put_bits(out, node->reach, layout->position_bits);
-		put_bits(out, node->letter, draft->header.letter_bits);
+		bit_writer_put(out, node->start, layout->position_bits);
+		bit_writer_put(out, node->end, layout->position_bits);
+		bit_writer_put(out, node->reach, layout->position_bits);
+		bit_writer_put(out, node->letter, draft->header.letter_bits);
 	}
-	for (; out->waiting_bits > 0; out->waiting_bits -= 8, out->waiting >>= 8)
-		out->buffer[out->used++] = (uint8_t) out->waiting;
-	out->write(out->sink, out->buffer, out->used);
+	bit_writer_end(out);
 }
 
-void
-segment_write(segment_draft *draft, void (*write)(void *sink, const void *, size_t), void *sink)
+static void
+write_batch(segment_draft *draft, segment_sink write, void *sink)
 {
 	segment_batch *batch = draft->batch;
 	segment layout = {.header = draft->header};
@@ -192,4 +175,13 @@ segment_write(segment_draft *draft, void (*write)(void *sink, const void *, size
 	tree_release(&draft->tree);
 	host_free(draft->heap.nodes);
 	batch->rows = batch->text.length = batch->highest = 0;
+}
+
+void
+segment_write(segment_draft *draft, segment_sink write, void *sink)
+{
+	if (draft->keyed != NULL)
+		keyed_write(draft->keyed, write, sink);
+	else
+		write_batch(draft, write, sink);
 }

@@ -68,7 +68,7 @@ sub index_operations
 {
 	return ('INSERT INTO indexed SELECT s FROM input', 'INSERT INTO indexed SELECT op_slice(s, i, i + 999) FROM input, generate_series(1, op_length(s) / 4, 1000) AS i',
 		map { ("CREATE INDEX ON input $INDEX_KINDS{$_}", "SELECT count(*) FROM op_search('$_', '{1}')",
-				"SELECT count(*) FROM op_search('$_', (SELECT p FROM input))", "SELECT op_index_check('$_')") } sort keys %INDEX_KINDS);
+				"SELECT count(*) FROM op_search('$_', (SELECT p FROM input))", "SELECT op_index_check('$_')", "SELECT op_index_merge('$_', true)") } sort keys %INDEX_KINDS);
 }
 
 1;

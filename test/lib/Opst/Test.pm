@@ -73,14 +73,14 @@ sub reader_survives_recycling
 		CREATE INDEX recycled_idx ON recycled $INDEX_KINDS{cartesian}");
 	for (my $try = 0; $try < 5 && $messages !~ /starts again|ERROR/; $try++)
 	{
-		# One large segment and a small one, which the next vacuum merges.
+		# One large segment and a small one, which are then merged.
 		$primary->safe_psql('postgres', "TRUNCATE recycled; $fill; REINDEX TABLE recycled; INSERT INTO recycled VALUES ('{1}')");
 		$catch_up->();
 		my $reader = start_in_background($reading,
 			[ 'SET client_min_messages = debug1', "SELECT probe_pause('$paused'); SELECT op_index_check('recycled_idx') FROM generate_series(1, 20)" ],
 			\$messages);
 		for (1 .. 100 * $PostgreSQL::Test::Utils::timeout_default) { -d $paused ? last : select undef, undef, undef, 0.01 }
-		$primary->safe_psql('postgres', "SET maintenance_work_mem = '64MB'; VACUUM recycled; $fill; VACUUM recycled");
+		$primary->safe_psql('postgres', "SELECT op_index_merge('recycled_idx', true); $fill; VACUUM recycled");
 		$catch_up->();
 		rmdir $paused or die "the reader never paused: $messages";
 		$reader->finish;
@@ -98,6 +98,7 @@ my %SCRIPTS = (
 	hot => [ 2, 'UPDATE t SET note = :seed WHERE id IN (SELECT id FROM t WHERE id % 200 = :seed FOR UPDATE SKIP LOCKED);' ],
 	delete => [ 3, 'DELETE FROM t WHERE id IN (SELECT id FROM t WHERE id % 5 = :seed % 5 OR op_length(s) > 150 FOR UPDATE SKIP LOCKED);' ],
 	vacuum => [ 1, 'VACUUM (SKIP_LOCKED, TRUNCATE off) t;' ],
+	merge => [ 1, join "\n", map { "SELECT op_index_merge('$_', :seed < 50);" } sort keys %INDEX_KINDS ],
 	check => [ 3, join "\n", map { "SELECT brute.check_index('$_', brute.probe(:seed));" } sort keys %INDEX_KINDS ]);
 
 # The pgbench command for the named scripts, or all of them.

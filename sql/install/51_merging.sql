@@ -1,0 +1,3 @@
+
+CREATE FUNCTION op_index_merge(index regclass, whole boolean DEFAULT false) RETURNS void
+	AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE STRICT COST 1000000;
