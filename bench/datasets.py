@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+import numpy
+
 from harness import Bench
 
 ECG_POINTS = 5_200_000
@@ -70,6 +72,24 @@ def walk_rows(rows: str, points: int) -> str:
                         SELECT sum(floor(random() * 201) - 100 + 0 * id) OVER (ORDER BY i) AS v
                         FROM generate_series(1, {points}) AS i) AS walk) AS s
         FROM generate_series({rows}) AS id"""
+
+
+def many_walks(bench: Bench, table: str, rows: int, first: int = 0) -> str:
+    """Adds walks like those of walk_rows, a thousand rows at a time. SQL would take too long."""
+    layout = numpy.dtype([("columns", ">i2"), ("id_size", ">i4"), ("id", ">i4"), ("size", ">i4"),
+                          ("version", "u1"), ("timed", "u1"), ("count", ">i4"),
+                          ("values", ">f8", ROW_POINTS)])
+    batch = numpy.zeros(1000, layout)
+    batch["columns"], batch["id_size"], batch["size"] = 2, 4, 6 + 8 * ROW_POINTS
+    batch["version"], batch["count"] = 1, ROW_POINTS
+    bench.run(f"CREATE TABLE IF NOT EXISTS {table} (id int, s opseries)")
+    for start in range(first, first + rows, len(batch)):
+        batch["id"] = range(start, start + len(batch))
+        batch["values"] = numpy.random.default_rng(start).integers(
+            -100, 101, (len(batch), ROW_POINTS), numpy.int32).cumsum(1, numpy.int32)
+        with bench.connection.cursor().copy(f"COPY {table} FROM STDIN (FORMAT binary)") as copy:
+            copy.write(b"PGCOPY\n\xff\r\n\0" + bytes(8) + batch.tobytes() + b"\xff\xff")
+    return table
 
 
 def index_rows(bench: Bench) -> str:

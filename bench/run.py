@@ -3,8 +3,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from cases import (analysis, index, large, matching, mining, scaling, sets, similar, suffixes,
-                   tables)
+from cases import (analysis, billion, index, large, matching, mining, scaling, sets, similar,
+                   suffixes, tables)
 from harness import Bench
 
 DEFAULT_CASES = {
@@ -19,7 +19,7 @@ DEFAULT_CASES = {
     "writes": index.run_writes,
     "tables": tables.run,
 }
-CASES = {**DEFAULT_CASES, "large": large.run}
+CASES = {**DEFAULT_CASES, "large": large.run, "billion": billion.run}
 
 
 def main() -> None:
