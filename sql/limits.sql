@@ -9,7 +9,7 @@ WITH RECURSIVE doubled (s) AS (TABLE flat UNION ALL SELECT s || s FROM doubled W
 SELECT s FROM doubled WHERE op_length(s) = 2 ^ 25;
 SELECT op_length(s), brute.error($$SELECT s || '{1}' FROM greatest$$) FROM greatest;
 
--- A refusal names the need, here 16 bytes a point.
+-- A refusal names what is needed by then.
 SET opst.memory_limit = '4MB';
 SELECT brute.error('SELECT count(*) FROM flat, ' || call) FROM unnest(ARRAY[
 	'op_closed(s, 2)', 'op_maximal_across(ARRAY[s, s], 2)', 'op_squares(s)', 'op_square_lengths(s)', 'op_suffixes(s)',

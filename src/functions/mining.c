@@ -32,7 +32,7 @@ mining_check_length(uint64 length)
 }
 
 void
-mining_report(const rank_text *text, const mining_request *request, mining_emit emit, void *arg)
+mining_report(const packed_text *text, const mining_request *request, mining_emit emit, void *arg)
 {
 	miner state;
 
@@ -45,12 +45,14 @@ mining_report(const rank_text *text, const mining_request *request, mining_emit 
 }
 
 void *
-mining_put_pattern(call_rows *rows, const rank_text *text, const mined_pattern *found)
+mining_put_pattern(call_rows *rows, const packed_text *text, const mined_pattern *found)
 {
+	uint32 buffer[LONGEST_PATTERN_SHOWN];
 	Datum pattern = (Datum) 0;
 
 	if (found->length <= LONGEST_PATTERN_SHOWN)
-		call_put(rows, pattern = pattern_of_numbers(text->ranks + found->start, found->length));
+		call_put(rows, pattern = pattern_of_numbers(
+						   packed_ranks(text, found->start, found->length, buffer), found->length));
 	else
 		call_put_null(rows);
 	call_put(rows, Int32GetDatum(found->length));
@@ -62,42 +64,41 @@ mining_put_pattern(call_rows *rows, const rank_text *text, const mined_pattern *
 typedef struct mining_call
 {
 	call_rows rows;
-	rank_text text;
+	text_packer packer;
 	mining_request request;
 	store_reader series;
 	collection all; /* in place of that, for the _across forms */
 } mining_call;
 
+/* A NULL element is a series of no points, so that numbers stay in step. */
+static void
+add_series(text_packer *packer, store_reader *series)
+{
+	if (series != NULL)
+		rank_text_of_series(series, packer_room(packer, series->length));
+	packer_add(packer, series != NULL ? series->length : 0);
+}
+
 static void
 read_one(mining_call *call, Datum series)
 {
 	series_open(&call->series, series);
-	call_text(&call->text, &call->series, TREE_BYTES);
+	packer_begin(&call->packer, (uint64) call->series.length + 1, MINING_WIDE_BYTES);
+	add_series(&call->packer, &call->series);
 	store_keep_times(&call->series);
 }
 
-/* Each series is followed by one gap. A NULL element is only that gap, so numbers stay in step. */
 static void
 read_collection(mining_call *call, ArrayType *array)
 {
 	collection *all = &call->all;
-	uint32 *starts;
-	uint64 length;
 
 	collection_open(all, array, 1);
-	length = all->starts[all->count];
-	mining_check_length(length);
-	host_expect(length * (sizeof(uint32) + TREE_BYTES));
-	rank_text_create(&call->text, (uint32) length);
-	starts = HOST_NEW(uint32, all->count);
+	mining_check_length(all->starts[all->count]);
+	packer_begin(&call->packer, all->starts[all->count], MINING_WIDE_BYTES);
 	for (int i = 0; i < all->count; host_tick(i++))
-	{
-		starts[i] = (uint32) all->starts[i];
-		call->text.ranks[all->starts[i + 1] - 1] = RANK_GAP;
-		if (all->elements[i] != (Datum) 0)
-			rank_text_of_series(collection_series(all, i), call->text.ranks + starts[i]);
-	}
-	call->request.series_starts = starts;
+		add_series(&call->packer, all->elements[i] != (Datum) 0 ? collection_series(all, i) : NULL);
+	call->request.series_starts = call->packer.starts;
 	call->request.series = all->count;
 }
 
@@ -109,7 +110,7 @@ put_pattern(void *arg, const mined_pattern *found)
 	uint32 start = found->start - (across ? call->request.series_starts[found->series_no] : 0);
 	store_reader *series =
 		across ? collection_series(&call->all, (int) found->series_no) : &call->series;
-	void *pattern = mining_put_pattern(&call->rows, &call->text, found);
+	void *pattern = mining_put_pattern(&call->rows, &call->packer.text, found);
 
 	call_put(&call->rows, Int32GetDatum(start + 1));
 	call_put_time(&call->rows, series, start);
@@ -136,7 +137,8 @@ mine(FunctionCallInfo fcinfo, mining_kind kind, bool across)
 		read_collection(&call, PG_GETARG_ARRAYTYPE_P(0));
 	else
 		read_one(&call, PG_GETARG_DATUM(0));
-	mining_report(&call.text, &call.request, put_pattern, &call);
+	packer_end(&call.packer);
+	mining_report(&call.packer.text, &call.request, put_pattern, &call);
 	return (Datum) 0;
 }
 

@@ -5,6 +5,11 @@
 #include "core/tree/mining.h"
 #include "functions/call.h"
 
+/*
+ * A text stays at 4 bytes a point while it has this much beside it, which the whole tree can use.
+ */
+#define MINING_WIDE_BYTES (TREE_BYTES + sizeof(uint32))
+
 /* min_support is the second argument, and min_length and max_length begin at `lengths`. */
 extern mining_request mining_request_of(FunctionCallInfo fcinfo, mining_kind kind, int lengths);
 
@@ -12,10 +17,11 @@ extern mining_request mining_request_of(FunctionCallInfo fcinfo, mining_kind kin
 extern void mining_check_length(uint64 length);
 
 /* Mines, and gives each pattern unless they are more than opst.max_rows. */
-extern void mining_report(const rank_text *text, const mining_request *request, mining_emit emit,
+extern void mining_report(const packed_text *text, const mining_request *request, mining_emit emit,
                           void *arg);
 
 /* Puts the columns from pattern to extension_support. Free the result when the row has ended. */
-extern void *mining_put_pattern(call_rows *rows, const rank_text *text, const mined_pattern *found);
+extern void *mining_put_pattern(call_rows *rows, const packed_text *text,
+                                const mined_pattern *found);
 
 #endif

@@ -32,6 +32,14 @@ host_expect(size_t bytes)
 		     errhint("Work on a shorter series, or have a superuser raise opst.memory_limit.")));
 }
 
+size_t
+host_room(void)
+{
+	size_t limit = (size_t) settings_memory_limit * 1024;
+
+	return limit - Min(limit, MemoryContextMemAllocated(CurrentMemoryContext, false));
+}
+
 /* The trees' arrays are read at random; huge pages spare most page faults and TLB misses. */
 static void *
 advise_huge_pages(void *memory, size_t bytes)

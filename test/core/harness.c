@@ -25,6 +25,8 @@ typedef struct allocation
 
 static allocation held = {&held, &held, 0};
 static size_t held_bytes, peak_bytes;
+size_t test_room = SIZE_MAX / 2;
+
 static long allocations_left = -1;
 static jmp_buf *escape;
 static uint64_t random_state;
@@ -83,6 +85,12 @@ void
 host_expect(size_t bytes)
 {
 	(void) bytes;
+}
+
+size_t
+host_room(void)
+{
+	return test_room;
 }
 
 void

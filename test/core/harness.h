@@ -29,6 +29,9 @@ extern void test_fail(const char *file, int line, const char *what) __attribute_
 /* Whether `action` ends in host_fail_damaged or host_fail_version. */
 extern bool test_is_refused(void (*action)(void *), void *arg);
 
+/* What host_room says. Nothing is refused for passing it. */
+extern size_t test_room;
+
 /* The most bytes held at once since the last call. */
 extern size_t test_peak_bytes(void);
 

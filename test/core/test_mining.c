@@ -117,6 +117,7 @@ mined_patterns(void)
 	                          .max_length = test_random(4) ? UINT32_MAX : test_random(30),
 	                          .series_starts = starts,
 	                          .series = test_random(2)};
+	packed_text text;
 	miner state;
 
 	for (uint32_t i = 0; request.series > 0 && i < data->length; i++)
@@ -127,7 +128,9 @@ mined_patterns(void)
 			starts[request.series++] = i + 1;
 		}
 	compare_all(data);
-	mining_run(&state, &data->text, &request);
+	test_room = test_random(2) ? SIZE_MAX / 2 : test_random(5000);
+	text = packed_of(&data->text);
+	mining_run(&state, &text, &request);
 	mining_each(&state, note_pattern, data);
 	CHECK(mining_count(&state) == data->rows);
 	for (uint32_t start = 0; start < data->length; start++)
@@ -142,6 +145,68 @@ mined_patterns(void)
 				expected = (mined_pattern){0};
 			CHECK(memcmp(&expected, &data->found[start][length], sizeof(expected)) == 0);
 		}
+}
+
+typedef struct pattern_list
+{
+	mined_pattern *patterns;
+	size_t count, capacity;
+} pattern_list;
+
+static void
+list_pattern(void *arg, const mined_pattern *pattern)
+{
+	pattern_list *list = arg;
+
+	HOST_GROW(list->patterns, list->count, list->capacity);
+	list->patterns[list->count++] = *pattern;
+}
+
+/* Longer texts than the definitions can check, of several series, and narrowed on the way. */
+static void
+any_memory(void)
+{
+	uint32_t series = 1 + test_random(12), length = test_random(test_random(4) ? 500 : 6000);
+	mining_request request = {.kind = (mining_kind) (1 + test_random(2)),
+	                          .min_support = 2 + test_random(2) * test_random(40),
+	                          .series = series};
+	uint32_t max_length = test_random(2) ? UINT32_MAX : test_random(test_random(2) ? 8 : 40);
+	pattern_list lists[2] = {{0}};
+	text_packer packers[2];
+	size_t found = 0;
+
+	for (int small = 0; small < 2; small++)
+	{
+		test_room = small ? test_random(series * length * 20 + 1) : SIZE_MAX / 2;
+		packer_begin(&packers[small], test_random(2) * series * (length + 1), TREE_BYTES);
+	}
+	for (uint32_t i = 0; i < series; i++)
+	{
+		uint32_t count = test_random(40) == 0 ? 40000 : length;
+		double *values = test_values(count);
+
+		for (int small = 0; small < 2; small++)
+		{
+			rank_text_of_values(values, count, packer_room(&packers[small], count));
+			packer_add(&packers[small], count);
+		}
+	}
+	for (int small = 2; small-- > 0; test_room = SIZE_MAX / 2)
+	{
+		miner state;
+
+		packer_end(&packers[small]);
+		request.series_starts = packers[small].starts;
+		request.max_length = small ? max_length : UINT32_MAX;
+		mining_run(&state, &packers[small].text, &request);
+		mining_each(&state, list_pattern, &lists[small]);
+	}
+	for (size_t i = 0; i < lists[0].count; i++)
+		if (lists[0].patterns[i].length <= max_length)
+			CHECK(found < lists[1].count &&
+			      memcmp(&lists[0].patterns[i], &lists[1].patterns[found++],
+			             sizeof(mined_pattern)) == 0);
+	CHECK(found == lists[1].count);
 }
 
 static bool
@@ -185,7 +250,8 @@ squares(void)
 int
 main(void)
 {
-	test_run("frequent, closed and maximal patterns", 900, mined_patterns);
+	test_run("frequent, closed and maximal patterns", 1500, mined_patterns);
+	test_run("the same patterns in the same order in any memory", 150, any_memory);
 	test_run("squares", 900, squares);
 	return test_finish();
 }

@@ -29,7 +29,8 @@ use_series(void *arg)
 	rank_text_create(&text, reader.length);
 	rank_text_of_series(&reader, text.ranks);
 	if (text.length < 600)
-		mining_run(&state, &text, &(mining_request){.min_support = 2});
+		mining_run(&state, &(packed_text){text.ranks, text.length, sizeof(uint32_t)},
+		           &(mining_request){.min_support = 2, .max_length = UINT32_MAX});
 }
 
 int

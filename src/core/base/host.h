@@ -44,6 +44,9 @@ extern void host_free(void *memory);
  */
 extern void host_expect(size_t bytes);
 
+/* How many more bytes the memory limit allows. */
+extern size_t host_room(void);
+
 /* Temporary files, which go with the memory after a longjmp. Only what was written is read. */
 extern void *host_file_create(void) __attribute__((returns_nonnull));
 extern void host_file_write(void *file, uint64_t offset, const void *bytes, size_t size);

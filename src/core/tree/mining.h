@@ -2,7 +2,7 @@
 #ifndef OPST_MINING_H
 #define OPST_MINING_H
 
-#include "core/tree/nodes.h"
+#include "core/tree/parts.h"
 
 typedef enum mining_kind
 {
@@ -11,15 +11,34 @@ typedef enum mining_kind
 	MINING_MAXIMAL
 } mining_kind;
 
+/* The most that the whole tree takes for each point, beside the text. That is on long repeats. */
+#define MINING_REPEAT_BYTES 72
+
+/* Who mines the parts. */
+typedef struct mining_crew mining_crew;
+struct mining_crew
+{
+	uint32_t processes;
+	size_t shared_bytes; /* that count against the memory limit, unknown to the host */
+
+	/* For more than one process: appends every part, or returns false as parts_mine does. */
+	bool (*mine_parts)(mining_crew *crew, const parts_plan *plan, part_nodes *all);
+
+	/* Hears how many points have been sorted. It may be NULL. */
+	void (*progress)(mining_crew *crew, uint32_t done);
+};
+
 typedef struct mining_request
 {
 	mining_kind kind;
 	uint32_t min_support; /* at least 2 */
 	uint32_t min_length, max_length;
 
-	/* For a collection: where each series begins in the text, never falling and first at 0. */
+	/* For a collection: where each series begins in the text, first at 0 and each after a gap. */
 	const uint32_t *series_starts;
 	uint32_t series;
+
+	mining_crew *crew; /* may be NULL */
 } mining_request;
 
 typedef struct mined_pattern
@@ -34,15 +53,16 @@ typedef struct mined_pattern
 typedef struct miner
 {
 	mining_request request;
-	const uint32_t *ranks;
+	packed_text text;
+	series_finder series;
 	node_list list;
 	uint32_t *left_supports; /* by node */
 	uint32_t *parents;       /* by node, where they are needed */
 	uint32_t *repeats;       /* by node: occurrences beyond the first in each series */
-	uint32_t *series_near;   /* the series at every so many positions */
 } miner;
 
-extern void mining_run(miner *state, const rank_text *text, const mining_request *request);
+/* The patterns and their order are the same whatever the memory and the crew. */
+extern void mining_run(miner *state, const packed_text *text, const mining_request *request);
 
 /* The number of patterns, in time linear in the nodes even where it is quadratic. */
 extern uint64_t mining_count(const miner *state);

@@ -88,16 +88,18 @@ tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth)
 	trim_depths(tree);
 }
 
-void
-tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support)
+static void
+build_untrimmed(suffix_tree *tree, const rank_text *text, tree_goal goal)
 {
+	packed_text packed = packed_of(text);
+
 	host_expect((size_t) text->length * TREE_BYTES);
-	sort_by_keys(tree, text, SHAPE_POINTS, min_support);
-	if (tree_refine(tree, text, min_support, true))
+	sort_by_keys(tree, text, HOST_MIN(goal.max_depth, SHAPE_POINTS), goal.min_support);
+	if (tree_refine(tree, &packed, goal, TREE_WHOLE))
 		return;
 
 	/* Suffix links run through small groups too, so those must be sorted after all. */
-	if (min_support > 2)
+	if (goal.min_support > 2)
 	{
 		tree_release(tree);
 		sort_by_keys(tree, text, SHAPE_POINTS, 2);
@@ -107,10 +109,75 @@ tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_supp
 }
 
 void
+tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support)
+{
+	build_untrimmed(tree, text, (tree_goal){.min_support = min_support, .max_depth = UINT32_MAX});
+}
+
+void
+tree_build_for(suffix_tree *tree, const rank_text *text, tree_goal goal)
+{
+	build_untrimmed(tree, text, goal);
+	trim_depths(tree);
+}
+
+void
 tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
 {
-	tree_build_untrimmed(tree, text, min_support);
+	tree_build_for(tree, text, (tree_goal){.min_support = min_support, .max_depth = UINT32_MAX});
+}
+
+/* Most suffixes are other parts', at random, so a tile's own are first listed with no branch. */
+static void
+deal_part(const packed_text *text, const tree_part *part, uint32_t points, uint32_t *next,
+          uint64_t *keys, uint32_t *starts)
+{
+	int shift = 64 - shape_bits(part->points);
+	uint32_t first = part->first, buckets = part->end - first;
+
+	for (uint32_t at = 0; at < text->length; at += TILE)
+	{
+		uint32_t count = HOST_MIN(TILE, text->length - at), buffer[TILE + SHAPE_POINTS], own[TILE],
+				 found = 0;
+		const uint32_t *ranks = packed_ranks(text, at, count + points - 1, buffer);
+		uint64_t tile[TILE];
+
+		shape_keys(ranks, count, points, tile);
+		for (uint32_t i = 0; i < count; i++)
+		{
+			own[found] = i;
+			found += (uint32_t) (tile[i] >> shift) - first < buckets;
+		}
+		for (uint32_t k = 0; k < found; k++)
+			if (ranks[own[k]] != RANK_GAP)
+			{
+				uint32_t place = next[(tile[own[k]] >> shift) - first]++;
+
+				keys[place] = tile[own[k]];
+				starts[place] = at + own[k];
+			}
+		host_check_interrupts();
+	}
+}
+
+bool
+tree_build_part(suffix_tree *tree, const packed_text *text, const tree_part *part, tree_goal goal)
+{
+	uint32_t buckets = part->end - part->first, *next = HOST_NEW(uint32_t, buckets), start = 0;
+	uint64_t *keys;
+
+	for (uint32_t b = 0; b < buckets; b++)
+		next[b] = part->starts[part->first + b] - part->starts[part->first];
+	tree->count = part->starts[part->end] - part->starts[part->first];
+	keys = HOST_NEW(uint64_t, tree->count);
+	tree->starts = HOST_NEW(uint32_t, tree->count);
+	deal_part(text, part, HOST_MIN(goal.max_depth, SHAPE_POINTS), next, keys, tree->starts);
+	for (uint32_t b = 0; b < buckets; start = next[b++])
+		sort_tagged_groups(keys + start, tree->starts + start, next[b] - start, goal.min_support);
+	host_free(next);
+	keys_to_depths(tree, keys);
 	trim_depths(tree);
+	return tree_refine(tree, text, goal, TREE_PART);
 }
 
 /* Replaces the tree's order with that which the full tree gives to the same positions. */
@@ -143,6 +210,7 @@ void
 tree_build_sparse(suffix_tree *tree, const rank_text *text, uint32_t *starts, uint32_t count)
 {
 	uint64_t *keys = HOST_NEW(uint64_t, count);
+	packed_text packed = packed_of(text);
 
 	shape_keys_at(text->ranks, starts, 1, count, keys);
 	sort_tagged(keys, starts, count);
@@ -150,7 +218,8 @@ tree_build_sparse(suffix_tree *tree, const rank_text *text, uint32_t *starts, ui
 	tree->starts = starts;
 	keys_to_depths(tree, keys);
 	trim_depths(tree);
-	if (!tree_refine(tree, text, 2, false))
+	if (!tree_refine(tree, &packed, (tree_goal){.min_support = 2, .max_depth = UINT32_MAX},
+	                 TREE_SPARSE))
 		order_by_full_tree(tree, text);
 }
 

@@ -8,7 +8,7 @@
 #ifndef OPST_TREE_H
 #define OPST_TREE_H
 
-#include "core/store/rank_text.h"
+#include "core/store/packed_text.h"
 
 typedef struct suffix_tree
 {
@@ -31,6 +31,27 @@ extern void tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_su
  * a large block again only if it was freed whole, and fresh pages can cost a third of the time.
  */
 extern void tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support);
+
+/* Which nodes must be right: those with that many leaves, and down to that depth. */
+typedef struct tree_goal
+{
+	uint32_t min_support, max_depth;
+	bool patient; /* read on for much longer, as there is no memory for suffix links */
+} tree_goal;
+
+extern void tree_build_for(suffix_tree *tree, const rank_text *text, tree_goal goal);
+
+/* The suffixes whose keys of so many points are from `first` to end - 1. */
+typedef struct tree_part
+{
+	uint32_t points;
+	uint32_t first, end;
+	const uint32_t *starts; /* by such a key: how many suffixes have lower ones */
+} tree_part;
+
+/* Returns false, with the tree not in order, if it meets long repeats. */
+extern bool tree_build_part(suffix_tree *tree, const packed_text *text, const tree_part *part,
+                            tree_goal goal);
 
 /* Only the top of the tree, down to a depth of at most SHAPE_POINTS. */
 extern void tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth);

@@ -19,6 +19,10 @@
 #define CREDIT_A_SUFFIX 192
 #define ROUND_COST(depth) (12 + (depth) / 8)
 
+/* How much more a patient goal may spend, and a depth to which it can then read all suffixes. */
+#define PATIENCE 16
+#define DEEP 256
+
 /* Suffixes first to end - 1 of the tree, all alike for `depth` points. */
 typedef struct tie
 {
@@ -30,9 +34,9 @@ typedef struct tie
 typedef struct refiner
 {
 	suffix_tree *tree;
-	const uint32_t *ranks;
-	uint32_t min_support;
-	bool complete;
+	packed_text text;
+	tree_goal goal;
+	tree_extent extent;
 	int64_t budget;
 	uint64_t *keys;
 	size_t key_capacity;
@@ -41,11 +45,13 @@ typedef struct refiner
 } refiner;
 
 HOST_INLINE void
-prefetch_window(const uint32_t *window, uint32_t depth)
+prefetch_window(const void *codes, int width, size_t start, uint32_t depth)
 {
+	const char *window = (const char *) codes + start * width;
+
 	__builtin_prefetch(window);
-	__builtin_prefetch(window + depth);
-	__builtin_prefetch(window + depth + 15);
+	__builtin_prefetch(window + (size_t) depth * width);
+	__builtin_prefetch(window + ((size_t) depth + 15) * width);
 }
 
 /*
@@ -54,8 +60,8 @@ prefetch_window(const uint32_t *window, uint32_t depth)
  * does and is a plain sum. Reading whole vectors is what the text's padding is for.
  */
 HOST_INLINE void
-next_keys_body(const uint32_t *ranks, const uint32_t *starts, uint32_t count, uint32_t depth,
-               int points, int bits, uint64_t *keys)
+next_keys_of(const void *codes, int width, const uint32_t *starts, uint32_t count, uint32_t depth,
+             int points, int bits, uint64_t *keys)
 {
 	int32_t padded = (int32_t) (depth + ROUND_POINTS + 14) & ~15;
 	uint32_t units[ROUND_POINTS];
@@ -64,15 +70,15 @@ next_keys_body(const uint32_t *ranks, const uint32_t *starts, uint32_t count, ui
 		units[j] = j < points ? 1U << (32 - bits * (j + 1)) : 0;
 	for (uint32_t i = 0; i < count; i++)
 	{
-		const int32_t *window = (const int32_t *) ranks + starts[i];
+		const void *window = (const char *) codes + (size_t) starts[i] * width;
 		int32_t values[ROUND_POINTS];
 		uint32_t weights[ROUND_POINTS], alive = UINT32_MAX, key = 0;
 
 		if (i + LOOK_AHEAD < count)
-			prefetch_window(ranks + starts[i + LOOK_AHEAD], depth);
+			prefetch_window(codes, width, starts[i + LOOK_AHEAD], depth);
 		for (int j = 0; j < ROUND_POINTS; j++)
 		{
-			values[j] = window[depth + j];
+			values[j] = packed_code(window, width, depth + j);
 			alive &= -(uint32_t) (values[j] != RANK_GAP);
 			key += weights[j] = units[j] & alive;
 		}
@@ -82,23 +88,34 @@ next_keys_body(const uint32_t *ranks, const uint32_t *starts, uint32_t count, ui
 			{
 				uint32_t weight = weights[j] & -(uint32_t) (k < (int32_t) depth + j);
 
-				key += (weight & -(uint32_t) (window[k] < values[j])) +
-				       (weight & -(uint32_t) (window[k] <= values[j]));
+				key += (weight & -(uint32_t) (packed_code(window, width, k) < values[j])) +
+				       (weight & -(uint32_t) (packed_code(window, width, k) <= values[j]));
 			}
 		keys[i] = (uint64_t) key << 32;
 	}
 }
 
+HOST_INLINE void
+next_keys_body(const packed_text *text, const uint32_t *starts, uint32_t count, uint32_t depth,
+               int points, int bits, uint64_t *keys)
+{
+	if (text->width == 2)
+		next_keys_of(text->codes, 2, starts, count, depth, points, bits, keys);
+	else
+		next_keys_of(text->codes, 4, starts, count, depth, points, bits, keys);
+}
+
 SIMD_VARIANTS(next_keys,
-              (const uint32_t *ranks, const uint32_t *starts, uint32_t count, uint32_t depth,
+              (const packed_text *text, const uint32_t *starts, uint32_t count, uint32_t depth,
                int points, int bits, uint64_t *keys),
-              (ranks, starts, count, depth, points, bits, keys))
+              (text, starts, count, depth, points, bits, keys))
 
 /* Records how alike the suffixes are, and queues them if they may be more alike than that. */
 static void
 settle(refiner *state, tie group, bool may_go_on)
 {
-	if (may_go_on && group.end - group.first >= state->min_support)
+	if (may_go_on && group.depth < state->goal.max_depth &&
+	    group.end - group.first >= state->goal.min_support)
 	{
 		HOST_GROW(state->todo, state->todo_count, state->todo_capacity);
 		state->todo[state->todo_count++] = group;
@@ -121,7 +138,7 @@ split_by_points(refiner *state, tie group)
 
 	for (uint32_t at = 0; at < count; at += batch)
 	{
-		next_keys(state->ranks, starts + at, HOST_MIN(batch, count - at), group.depth, points, bits,
+		next_keys(&state->text, starts + at, HOST_MIN(batch, count - at), group.depth, points, bits,
 		          keys + at);
 		host_check_interrupts();
 	}
@@ -141,15 +158,24 @@ split_by_points(refiner *state, tie group)
 	}
 }
 
-/* How many points from `at` equal the one before it. */
+/* Whether `count` points from `at` each equal the one before. */
+HOST_INLINE bool
+stays_flat(const packed_text *text, size_t at, size_t count)
+{
+	const void *before = packed_address(text, at - 1), *from = packed_address(text, at);
+
+	return (text->width == 2 ? memcmp(before, from, 2 * count) : memcmp(before, from, 4 * count)) ==
+	       0;
+}
+
 static uint32_t
-flat_length(const uint32_t *at)
+flat_length(const packed_text *text, size_t at)
 {
 	uint32_t length = 0;
 
-	while (memcmp(at + length - 1, at + length, 16 * sizeof(*at)) == 0)
+	while (stays_flat(text, at + length, 16))
 		length += 16;
-	while (at[length] == at[-1])
+	while (stays_flat(text, at + length, 1))
 		length++;
 	return length;
 }
@@ -158,12 +184,8 @@ static bool
 all_stay_flat(const refiner *state, tie group)
 {
 	for (uint32_t i = group.first; i < group.end; i++)
-	{
-		const uint32_t *at = state->ranks + state->tree->starts[i] + group.depth;
-
-		if (memcmp(at - 1, at, ROUND_POINTS * sizeof(*at)) != 0)
+		if (!stays_flat(&state->text, state->tree->starts[i] + group.depth, ROUND_POINTS))
 			return false;
-	}
 	return true;
 }
 
@@ -178,10 +200,10 @@ split_by_flat_run(refiner *state, tie group)
 
 	for (uint32_t i = 0; i < count; i++)
 	{
-		const uint32_t *at = state->ranks + starts[i] + group.depth;
-		uint32_t length = flat_length(at);
+		uint32_t at = starts[i] + group.depth, length = flat_length(&state->text, at);
 
-		keys[i] = at[length] > at[-1] ? ~length : length;
+		keys[i] = packed_at(&state->text, at + length) > packed_at(&state->text, at - 1) ? ~length
+		                                                                                 : length;
 		state->budget -= 4 + length / 8;
 		if (state->budget < 0)
 			return;
@@ -206,7 +228,10 @@ split_by_flat_run(refiner *state, tie group)
 static bool
 is_mostly_repeats(const refiner *state, tie group)
 {
-	return state->complete && group.end - group.first > HOST_MAX(state->tree->count / 2, 1024);
+	return state->extent != TREE_SPARSE && (state->goal.max_depth > DEEP || !state->goal.patient) &&
+	       group.end - group.first >
+	           HOST_MAX((state->extent == TREE_WHOLE ? state->tree->count : state->text.length) / 2,
+	                    1024);
 }
 
 static void
@@ -261,7 +286,7 @@ induce_flat_runs(const refiner *state, int64_t first_seed, int64_t *next, int wa
 
 			if (*next != level_end)
 				common = HOST_MIN(common, toward_seeds[from]);
-			if (start > 0 && state->ranks[start - 1] == state->ranks[start])
+			if (start > 0 && stays_flat(&state->text, start, 1))
 			{
 				starts[*next] = start - 1;
 				toward_seeds[*next] = common + 1;
@@ -285,7 +310,8 @@ refine_flat_group(refiner *state, tie group)
 	for (uint32_t i = group.first; i < group.end; i++)
 	{
 		uint32_t start = starts[i];
-		uint32_t level = state->ranks[start], after = state->ranks[start + SHAPE_POINTS];
+		int32_t level = packed_at(&state->text, start),
+				after = packed_at(&state->text, start + SHAPE_POINTS);
 
 		if (after != level)
 		{
@@ -300,9 +326,9 @@ refine_flat_group(refiner *state, tie group)
 		return;
 
 	/* Too few seeds to be worth sorting must still be parted by direction. */
-	for (uint32_t i = group.first, place = i; seeds - group.first < state->min_support && i < seeds;
-	     i++)
-		if (state->ranks[starts[i] + SHAPE_POINTS] < state->ranks[starts[i]])
+	for (uint32_t i = group.first, place = i;
+	     seeds - group.first < state->goal.min_support && i < seeds; i++)
+		if (packed_at(&state->text, starts[i] + SHAPE_POINTS) < packed_at(&state->text, starts[i]))
 		{
 			uint32_t start = starts[i];
 
@@ -330,9 +356,9 @@ find_ties(const refiner *state, uint32_t *next, tie *found)
 	uint32_t fetched = 0;
 	size_t count = 0;
 
-	while (fetched < 2 * LOOK_AHEAD && *next + state->min_support <= tree->count)
+	while (fetched < 2 * LOOK_AHEAD && *next + state->goal.min_support <= tree->count)
 	{
-		uint32_t first = *next, last = first + state->min_support - 1;
+		uint32_t first = *next, last = first + state->goal.min_support - 1;
 
 		/* A group that large which began before `last` would hold that place too. */
 		host_tick(first);
@@ -346,43 +372,43 @@ find_ties(const refiner *state, uint32_t *next, tie *found)
 			continue;
 		found[count++] = (tie){first, *next, SHAPE_POINTS};
 		for (uint32_t i = first; i < *next && i < first + LOOK_AHEAD; i++, fetched++)
-			prefetch_window(state->ranks + tree->starts[i], SHAPE_POINTS);
+			prefetch_window(state->text.codes, state->text.width, tree->starts[i], SHAPE_POINTS);
 	}
 	return count;
 }
 
 static int64_t
-starting_budget(const suffix_tree *tree, const rank_text *text)
+starting_budget(const suffix_tree *tree, uint32_t points)
 {
 	uint32_t tied = 0;
 
 	for (uint32_t i = 0; i < tree->count; i++)
 		tied += tree->common[i] >= SHAPE_POINTS;
-	return (int64_t) (text->length - tied) * START_A_POINT + (int64_t) tied * START_A_TIED_POINT;
+	return (int64_t) (points - tied) * START_A_POINT + (int64_t) tied * START_A_TIED_POINT;
 }
 
 bool
-tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support, bool complete)
+tree_refine(suffix_tree *tree, const packed_text *text, tree_goal goal, tree_extent extent)
 {
-	refiner state = {.tree = tree,
-	                 .ranks = text->ranks,
-	                 .min_support = min_support,
-	                 .complete = complete,
-	                 .budget = starting_budget(tree, text)};
+	int64_t patience = goal.patient ? PATIENCE : 1;
+	refiner state = {.tree = tree, .text = *text, .goal = goal, .extent = extent};
 	tie groups[LOOK_AHEAD];
 	uint32_t next = 0, credited = 0;
 	size_t count;
 
+	if (goal.max_depth <= SHAPE_POINTS)
+		return true;
+	state.budget =
+		patience * starting_budget(tree, extent == TREE_PART ? tree->count : text->length);
 	while (state.budget >= 0 && (count = find_ties(&state, &next, groups)) > 0)
 	{
 		host_check_interrupts();
 		for (size_t i = 0; i < count && state.budget >= 0; i++)
 		{
-			const uint32_t *window = text->ranks + tree->starts[groups[i].first];
-
-			state.budget += (int64_t) (groups[i].first - credited) * CREDIT_A_SUFFIX;
+			state.budget += (int64_t) (groups[i].first - credited) * CREDIT_A_SUFFIX * patience;
 			credited = groups[i].first;
-			if (complete && memcmp(window, window + 1, (SHAPE_POINTS - 1) * sizeof(*window)) == 0)
+			if (extent != TREE_SPARSE &&
+			    stays_flat(text, tree->starts[groups[i].first] + 1, SHAPE_POINTS - 1))
 				refine_flat_group(&state, groups[i]);
 			else
 				refine_group(&state, groups[i]);

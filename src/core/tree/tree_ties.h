@@ -16,13 +16,20 @@ tree_tie_end(const suffix_tree *tree, uint32_t first)
 	return end;
 }
 
+/* Which suffixes a tree has. */
+typedef enum tree_extent
+{
+	TREE_WHOLE,
+	TREE_PART, /* all that have some keys */
+	TREE_SPARSE
+} tree_extent;
+
 /*
  * Reads further points of each tied group. That is fastest, but quadratic on long repeats, so it
- * gives up, with false, once its work is out of proportion to its progress. `complete` says that
- * the tree has every suffix.
+ * gives up, with false, once its work is out of proportion to its progress.
  */
-extern bool tree_refine(suffix_tree *tree, const rank_text *text, uint32_t min_support,
-                        bool complete);
+extern bool tree_refine(suffix_tree *tree, const packed_text *text, tree_goal goal,
+                        tree_extent extent);
 
 /* Inserts the tied suffixes by suffix links. The tree has every suffix, fully sorted by key. */
 extern void tree_link(suffix_tree *tree, const rank_text *text);

@@ -6,6 +6,9 @@
 #include "utils/builtins.h"
 
 #include "functions/mining.h"
+#include "index/am.h"
+#include "tables/query/mine_parallel.h"
+#include "tables/query/progress.h"
 #include "tables/query/query.h"
 #include "tables/query/time_shelf.h"
 
@@ -18,18 +21,19 @@ typedef struct mine_call
 	double *values; /* of the series that is being read */
 	size_t count, capacity;
 
-	rank_text text;
-	size_t text_capacity;
+	text_packer packer;
 	time_shelf times;
-	uint32 *starts;
 	text **sensors;
-	size_t series, start_capacity, sensor_capacity;
+	size_t sensor_capacity;
+
+	mine_team team;
+	progress_report progress;
 } mine_call;
 
 static double *
 room_for(mine_call *call, uint32 count)
 {
-	mining_check_length((uint64) call->text.length + call->count + count + 1);
+	mining_check_length((uint64) call->packer.text.length + call->count + count + 1);
 	HOST_GROW(call->values, call->count + count, call->capacity);
 	call->count += count;
 	return call->values + call->count - count;
@@ -40,7 +44,7 @@ take_points(point_sink *sink, const chunk *points)
 {
 	mine_call *call = (mine_call *) sink;
 
-	time_shelf_add(&call->times, call->text.length + call->count, points);
+	time_shelf_add(&call->times, call->packer.text.length + call->count, points);
 	chunk_read_values(points, room_for(call, points->count));
 }
 
@@ -54,22 +58,18 @@ static void
 end_series(point_sink *sink)
 {
 	mine_call *call = (mine_call *) sink;
-	rank_text *all = &call->text;
+	text_packer *packer = &call->packer;
 	text *sensor;
 
 	if (call->count == 0)
 		return;
 	sensor = query_sensor(&call->query);
-	HOST_GROW(call->starts, call->series, call->start_capacity);
-	HOST_GROW(call->sensors, call->series, call->sensor_capacity);
-	call->starts[call->series] = all->length;
-	call->sensors[call->series++] =
+	HOST_GROW(call->sensors, packer->series, call->sensor_capacity);
+	call->sensors[packer->series] =
 		sensor != NULL ? DatumGetTextPCopy(PointerGetDatum(sensor)) : NULL;
-	HOST_GROW(all->ranks, all->length + call->count + RANK_TEXT_PADDING, call->text_capacity);
-	rank_text_of_values(call->values, call->count, all->ranks + all->length);
-	memset(all->ranks + all->length + call->count, RANK_GAP,
-	       (RANK_TEXT_PADDING + 1) * sizeof(uint32));
-	all->length += call->count + 1;
+	rank_text_of_values(call->values, call->count, packer_room(packer, call->count));
+	packer_add(packer, call->count);
+	progress_step(&call->progress, packer->text.length - packer->series);
 	call->count = 0;
 }
 
@@ -88,7 +88,7 @@ static void
 put_pattern(void *arg, const mined_pattern *found)
 {
 	mine_call *call = arg;
-	void *pattern = mining_put_pattern(&call->rows, &call->text, found);
+	void *pattern = mining_put_pattern(&call->rows, &call->packer.text, found);
 
 	query_put_sensor(&call->rows, call->sensors[found->series_no]);
 	put_time(call, found->start);
@@ -96,6 +96,30 @@ put_pattern(void *arg, const mined_pattern *found)
 	call_put(&call->rows, Int32GetDatum(found->series_count));
 	call_end_row(&call->rows);
 	host_free(pattern);
+}
+
+static void
+note_progress(mining_crew *crew, uint32 done)
+{
+	progress_step(&((mine_call *) ((char *) crew - offsetof(mine_call, team.crew)))->progress,
+	              done);
+}
+
+static void
+mine_text(mine_call *call, mining_request *request)
+{
+	text_packer *packer = &call->packer;
+
+	host_free(call->values);
+	packer_end(packer);
+	team_begin(&call->team, &packer->text);
+	call->team.crew.progress = note_progress;
+	request->crew = &call->team.crew;
+	request->series_starts = packer->starts;
+	request->series = packer->series;
+	progress_phase(&call->progress, PHASE_SORTING, packer->text.length - packer->series);
+	mining_report(&packer->text, request, put_pattern, call);
+	team_end(&call->team);
 }
 
 static mining_kind
@@ -124,14 +148,11 @@ SCOPED_FUNCTION(op_mine, RETURNS_VALUE)
 	request = mining_request_of(fcinfo, kind_named(PG_GETARG_TEXT_PP(2)), 3);
 	query_begin(&call.query, fcinfo, 5);
 	call.query.takes_untimed = true;
+	packer_begin(&call.packer, 0, MINING_WIDE_BYTES);
+	progress_begin(&call.progress, "mining", &call.query.source, 0);
 	query_run(&call.query, &call.sink);
-	if (call.series == 0)
-		return (Datum) 0;
-	host_free(call.values);
-	call.text.ranks = host_resize(call.text.ranks,
-	                              ((size_t) call.text.length + RANK_TEXT_PADDING) * sizeof(uint32));
-	request.series_starts = call.starts;
-	request.series = call.series;
-	mining_report(&call.text, &request, put_pattern, &call);
+	if (call.packer.series > 0)
+		mine_text(&call, &request);
+	progress_end(&call.progress);
 	return (Datum) 0;
 }

@@ -1,0 +1,150 @@
+/* Ranks mean nothing from one series to the next, so each is narrowed by itself. */
+#include "core/store/packed_text.h"
+#include "core/base/sort.h"
+
+#define NEVER UINT64_MAX
+
+HOST_INLINE void
+widen(const int16_t *restrict codes, size_t count, uint32_t *restrict ranks)
+{
+	for (size_t i = 0; i < count; i++)
+		ranks[i] = (uint32_t) codes[i];
+}
+
+const uint32_t *
+packed_ranks(const packed_text *text, uint32_t start, uint32_t count, uint32_t *buffer)
+{
+	if (text->width == 4)
+		return packed_address(text, start);
+	widen(packed_address(text, start), count, buffer);
+	return buffer;
+}
+
+void
+packer_begin(text_packer *packer, uint64_t expected, size_t spare)
+{
+	host_expect(expected * sizeof(int16_t));
+	*packer = (text_packer){.expected = expected,
+	                        .narrow_from = host_room() / (sizeof(uint32_t) + spare)};
+	packer->text.width = expected > packer->narrow_from ? 2 : 4;
+}
+
+/* It grows by less as memory runs out, so that a text which fits is not refused. */
+static void
+reserve(text_packer *packer, size_t bytes)
+{
+	size_t whole = (packer->expected + RANK_TEXT_PADDING + 1) * packer->text.width;
+	size_t most = HOST_MAX(packer->capacity + host_room(), bytes);
+
+	if (bytes <= packer->capacity)
+		return;
+	packer->capacity = whole >= bytes ? whole : bytes + HOST_MIN(bytes / 2, (most - bytes) / 4);
+	packer->text.codes = host_resize(packer->text.codes, packer->capacity);
+}
+
+/* After the text, and aligned. */
+static size_t
+room_offset(const packed_text *text)
+{
+	return ((size_t) text->length * text->width + 3) & ~(size_t) 3;
+}
+
+uint32_t *
+packer_room(text_packer *packer, uint32_t count)
+{
+	size_t offset = room_offset(&packer->text);
+
+	reserve(packer, offset + ((size_t) count + 1) * sizeof(uint32_t));
+	return (uint32_t *) ((char *) packer->text.codes + offset);
+}
+
+/* Brings the ranks within 2 bytes if it can. */
+static bool
+lower(uint32_t *ranks, uint32_t count)
+{
+	uint32_t below, highest;
+	uint64_t *keys;
+
+	rank_text_range(ranks, count, &below, &highest);
+	if (highest == RANK_GAP || highest - below <= INT16_MAX)
+	{
+		for (size_t i = 0; i < count; i++)
+			ranks[i] -= ranks[i] != RANK_GAP ? below : 0;
+		return true;
+	}
+	if (count > INT16_MAX)
+		return false;
+	keys = HOST_NEW(uint64_t, count);
+	for (uint32_t i = 0; i < count; i++)
+		keys[i] = ranks[i];
+	sort_rank_keys(keys, count, ranks);
+	host_free(keys);
+	return true;
+}
+
+static void
+narrow_all(text_packer *packer)
+{
+	packed_text *text = &packer->text;
+
+	packer->narrow_from = NEVER;
+	for (uint32_t i = 0; i < packer->series; i++)
+	{
+		uint32_t end = i + 1 < packer->series ? packer->starts[i + 1] : text->length;
+
+		host_check_interrupts();
+		if (!lower((uint32_t *) text->codes + packer->starts[i], end - packer->starts[i]))
+			return;
+	}
+	code_narrow(text->codes, text->length, 2, text->codes);
+	text->width = 2;
+}
+
+/* The `count` ranks after the text move along too. */
+static void
+widen_all(text_packer *packer, uint32_t count)
+{
+	packed_text *text = &packer->text;
+	size_t before = room_offset(text);
+
+	packer->narrow_from = NEVER;
+	text->width = 4;
+	host_expect(packer->expected * 4 > packer->capacity ? packer->expected * 4 - packer->capacity
+	                                                    : 0);
+	reserve(packer, room_offset(text) + (size_t) count * sizeof(uint32_t));
+	memmove((char *) text->codes + room_offset(text), (char *) text->codes + before,
+	        (size_t) count * sizeof(uint32_t));
+	for (uint32_t i = text->length; i-- > 0; host_tick(i))
+		code_set(text->codes, 4, i, code_at(text->codes, 2, i));
+}
+
+void
+packer_add(text_packer *packer, uint32_t count)
+{
+	packed_text *text = &packer->text;
+	uint32_t *ranks = packer_room(packer, count);
+
+	ranks[count++] = RANK_GAP;
+	if (text->width == 2 && lower(ranks, count))
+	{
+		code_narrow(ranks, count, 2, ranks);
+		memmove((int16_t *) text->codes + text->length, ranks, count * sizeof(int16_t));
+	}
+	else if (text->width == 2)
+		widen_all(packer, count);
+	HOST_GROW(packer->starts, packer->series, packer->start_capacity);
+	packer->starts[packer->series++] = text->length;
+	text->length += count;
+	if (text->width == 4 && text->length > packer->narrow_from)
+		narrow_all(packer);
+}
+
+void
+packer_end(text_packer *packer)
+{
+	packed_text *text = &packer->text;
+
+	text->codes = host_resize(text->codes, packed_bytes(text));
+	memset((char *) text->codes + (size_t) text->length * text->width, RANK_GAP,
+	       (size_t) RANK_TEXT_PADDING * text->width);
+}

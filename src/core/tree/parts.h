@@ -1,0 +1,58 @@
+/*
+ * Mining a part of the suffixes at a time, in less memory or in several processes. Suffixes that
+ * differ in their first few points never meet below the tree's top. So the top comes from counting,
+ * and each part is a range of the subtrees under it.
+ */
+#ifndef OPST_PARTS_H
+#define OPST_PARTS_H
+
+#include "core/tree/series_counts.h"
+
+#define PARTS_MOST 520
+
+/* All that a process needs to mine a part. Its pointers are only read. */
+typedef struct parts_plan
+{
+	packed_text text;
+	series_finder series; /* its count is 0 for a single series */
+	tree_goal goal;
+	uint32_t points;               /* of the top. A bucket is the key of so many. */
+	const uint32_t *bucket_starts; /* the suffixes before each bucket, and then all */
+	uint32_t count;
+	uint32_t bounds[PARTS_MOST + 1]; /* the first bucket of each part */
+} parts_plan;
+
+/*
+ * Some nodes in the order of a node_list, numbered as in the whole tree. They have no heavy_first.
+ */
+typedef struct part_nodes
+{
+	node_list list;
+	uint32_t *repeats; /* NULL for a single series */
+} part_nodes;
+
+/* How many points the top has, for a text of that length and so many bytes to spare. */
+extern uint32_t parts_top_points(uint32_t length, size_t room);
+
+/*
+ * Sets the plan's buckets, and lists the nodes above them. If the goal is no deeper, that is all.
+ */
+extern void parts_count_top(parts_plan *plan, part_nodes *top);
+
+/* Sets the plan's parts, so that `processes` can mine one each within `room` bytes in all. */
+extern void parts_divide(parts_plan *plan, size_t room, uint32_t processes);
+
+/* Returns false if it meets long repeats, which only the whole tree can sort. */
+extern bool parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes);
+
+/* Both take over the second list. Parts are appended in order, and the top is merged in last. */
+extern void parts_append(part_nodes *all, part_nodes *part);
+extern void parts_merge_top(part_nodes *all, part_nodes *top);
+
+/*
+ * As extensions_to_left, with no leaves. NULL if patterns are so long that it would be quadratic.
+ */
+extern uint32_t *parts_extensions(const packed_text *text, const node_list *list,
+                                  const uint32_t *parents);
+
+#endif
