@@ -29,7 +29,8 @@ def build(bench: Bench, table: str, kind: str = "default") -> float:
 def rare_shapes(bench: Bench, length: int, operator: str = "@>") -> list[str]:
     """Windows of the first rows that are in at most ten of the million, or else the rarest."""
     shapes = bench.column(f"""SELECT op_shape(op_slice(s, i, i + {length - 1}))::text
-        FROM (TABLE billion LIMIT 10) AS first, generate_series(1, 900, {9 if length < 16 else 300}) AS i""")
+        FROM (TABLE billion LIMIT 10) AS first,
+             generate_series(1, 900, {9 if length < 16 else 300}) AS i""")
     counts = {shape: bench.value(f"SELECT count(*) FROM billion WHERE s {operator} '{shape}'")
               for shape in shapes}
     return sorted(shapes, key=lambda shape: max(counts[shape], 10))[:5]
@@ -89,10 +90,12 @@ def other_kinds(bench: Bench) -> None:
         operator = KINDS[kind][1]
         scanning = scan(bench, operator)
         built = build(bench, "billion", kind)
-        bench.row(f"The index of {kind} kind", f"{bytes_a_point(bench):.3g} bytes a point, {duration(built)}")
+        bench.row(f"The index of {kind} kind",
+                  f"{bytes_a_point(bench):.3g} bytes a point, {duration(built)}")
         for length in (24, 96):
             shapes = rare_shapes(bench, length, operator)
-            bench.faster(f"A rare shape of {length} points, {buffers(bench, shapes, operator)} buffers",
+            most = buffers(bench, shapes, operator)
+            bench.faster(f"A rare shape of {length} points, {most} buffers",
                          lookup(bench, "billion", shapes, operator), "our scan", scanning)
 
 
@@ -113,8 +116,8 @@ def after_inserts(bench: Bench, shapes: list[str]) -> None:
     grown = lookup(bench, "grown", shapes)
     segments = bench.value("SELECT segments FROM op_index_info('grown_index')")
     build(bench, "grown")
-    bench.within(f"A rare shape after 100 million points of inserts, in {segments} segments", grown,
-                 "a fresh index", lookup(bench, "grown", shapes), 3)
+    bench.within(f"A rare shape after 100 million points of inserts (segments: {segments})",
+                 grown, "a fresh index", lookup(bench, "grown", shapes), 3)
     bench.run("DROP TABLE grown")
 
 

@@ -12,7 +12,7 @@ def mine(bench: Bench, kind: str, points: int = POINTS) -> str:
 def run(bench: Bench) -> None:
     for kind in ("constant", "rising", "sawtooth"):
         time, walk = bench.time_together(mine(bench, kind), mine(bench, "walk"), runs=7)
-        bench.within(f"`op_closed` at 10, a million points, {kind}", time, "random walk", walk, 8,
+        bench.within(f"`op_closed` at 10, a million points, {kind}", time, "random walk", walk, 4,
                      f"{bench.peak(mine(bench, kind)) / POINTS:.3g} bytes a point")
     for kind in ("walk", "constant", "rising", "sawtooth", "solar", "fibonacci", "drifting",
                  "long_teeth"):

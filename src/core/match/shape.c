@@ -181,25 +181,57 @@ shape_keys_of_codes(const void *codes, int width, uint32_t count, uint32_t point
 }
 
 /* Each gap cuts short the keys that reach it. Later gaps cut less, so the order does not matter. */
-void
-shape_keys(const uint32_t *ranks, uint32_t count, uint32_t points, uint64_t *keys)
+HOST_INLINE void
+cut_at_gaps(const void *codes, int width, uint32_t count, uint32_t points, uint64_t *keys)
 {
 	uint32_t read = count + points - 1;
 
-	shape_keys_of_codes(ranks, 4, count, points, MATCH_ORDER, keys);
 	for (uint32_t from = 0; from < read; from += 64)
 	{
 		uint32_t to = HOST_MIN(from + 64, read), gaps = 0;
 
 		for (size_t at = from; at < to; at++)
-			gaps += ranks[at] == RANK_GAP;
+			gaps += packed_code(codes, width, at) == RANK_GAP;
 		for (uint32_t at = from; at < to && gaps > 0; at++)
-			for (uint32_t back = 0; ranks[at] == RANK_GAP && back < points && back <= at; back++)
+			for (uint32_t back = 0;
+			     packed_code(codes, width, at) == RANK_GAP && back < points && back <= at; back++)
 			{
-				if (back > 0 && ranks[at - back] == RANK_GAP)
+				if (back > 0 && packed_code(codes, width, at - back) == RANK_GAP)
 					break;
 				if (at - back < count)
 					keys[at - back] &= shape_mask(back);
 			}
 	}
+}
+
+HOST_INLINE void
+cut_keys_body(const void *codes, int width, uint32_t count, uint32_t points, uint64_t *keys)
+{
+	if (width == 2)
+		cut_at_gaps(codes, 2, count, points, keys);
+	else
+		cut_at_gaps(codes, 4, count, points, keys);
+}
+
+SIMD_VARIANTS(cut_keys,
+              (const void *codes, int width, uint32_t count, uint32_t points, uint64_t *keys),
+              (codes, width, count, points, keys))
+
+void
+shape_keys(const uint32_t *ranks, uint32_t count, uint32_t points, uint64_t *keys)
+{
+	shape_keys_of_codes(ranks, 4, count, points, MATCH_ORDER, keys);
+	cut_keys(ranks, 4, count, points, keys);
+}
+
+void
+shape_keys_packed(const packed_text *text, uint32_t start, uint32_t count, uint32_t points,
+                  uint64_t *keys)
+{
+	/* Callers go through a text that is far larger than the cache, and would wait for each tile. */
+	for (size_t at = (size_t) start + count;
+	     at < HOST_MIN(start + 2 * (size_t) count, text->length); at += 16)
+		__builtin_prefetch(packed_address(text, at), 0, 2);
+	shape_keys_of_codes(packed_address(text, start), text->width, count, points, MATCH_ORDER, keys);
+	cut_keys(packed_address(text, start), text->width, count, points, keys);
 }

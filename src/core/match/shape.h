@@ -8,7 +8,7 @@
 #define OPST_SHAPE_H
 
 #include "core/match/match.h"
-#include "core/store/rank_text.h"
+#include "core/store/packed_text.h"
 
 #define SHAPE_POINTS 16
 
@@ -53,6 +53,8 @@ extern void shape_keys_at(const uint32_t *ranks, const uint32_t *starts, size_t 
  * count + points - 1 ranks. The key at a gap is 0.
  */
 extern void shape_keys(const uint32_t *ranks, uint32_t count, uint32_t points, uint64_t *keys);
+extern void shape_keys_packed(const packed_text *text, uint32_t start, uint32_t count,
+                              uint32_t points, uint64_t *keys);
 
 /*
  * Likewise for codes, with no regard to gaps. Under any relation, windows are alike exactly when

@@ -16,7 +16,8 @@ typedef struct top_counter
 {
 	const parts_plan *plan;
 	uint32_t *counts;
-	shape_seen *seen[MOST_POINTS + 1]; /* by points, and then by the key of so many */
+	shape_seen *seen;
+	size_t levels[MOST_POINTS + 2]; /* by points: where their shapes begin in that, by key */
 	part_nodes *top;
 	size_t node_capacity, repeat_capacity;
 } top_counter;
@@ -40,7 +41,8 @@ see_in_series(const top_counter *state, uint32_t bucket, uint32_t position, uint
 
 	for (uint32_t points = state->plan->points; points > 0; points--)
 	{
-		shape_seen *shape = &state->seen[points][bucket >> (bits - shape_bits(points))];
+		shape_seen *shape =
+			&state->seen[state->levels[points] + (bucket >> (bits - shape_bits(points)))];
 
 		if (shape->last_series == series)
 			return;
@@ -54,23 +56,22 @@ static void
 count_shapes(const top_counter *state)
 {
 	const parts_plan *plan = state->plan;
-	const shape_seen *seen = state->seen[plan->points];
+	const shape_seen *seen = state->seen + state->levels[plan->points];
 	int shift = 64 - shape_bits(plan->points);
 	uint32_t series = 0;
 
 	for (uint32_t at = 0; at < plan->text.length; at += TILE)
 	{
-		uint32_t count = HOST_MIN(TILE, plan->text.length - at), buffer[TILE + MOST_POINTS];
-		const uint32_t *ranks = packed_ranks(&plan->text, at, count + plan->points - 1, buffer);
+		uint32_t count = HOST_MIN(TILE, plan->text.length - at);
 		uint64_t keys[TILE];
 
-		shape_keys(ranks, count, plan->points, keys);
+		shape_keys_packed(&plan->text, at, count, plan->points, keys);
 		for (uint32_t i = 0; i < count; i++)
 		{
 			uint32_t bucket = (uint32_t) (keys[i] >> shift);
 
 			/* A gap follows every series. */
-			if (ranks[i] == RANK_GAP)
+			if (bucket == 0 && packed_at(&plan->text, at + i) == RANK_GAP)
 			{
 				series = series_from(&plan->series, series, at + i + 1);
 				continue;
@@ -91,7 +92,7 @@ list_nodes(top_counter *state, uint32_t points, uint32_t shape)
 	int below = shape_bits(plan->points) - shape_bits(points);
 	tree_node node = {.first_leaf = plan->bucket_starts[shape << below],
 	                  .depth = points,
-	                  .start = state->seen[points][shape].first};
+	                  .start = state->seen[state->levels[points] + shape].first};
 	node_list *list = &state->top->list;
 
 	node.support = plan->bucket_starts[(shape + 1) << below] - node.first_leaf;
@@ -113,7 +114,8 @@ list_nodes(top_counter *state, uint32_t points, uint32_t shape)
 	if (plan->series.count > 0)
 	{
 		HOST_GROW(state->top->repeats, list->count, state->repeat_capacity);
-		state->top->repeats[list->count] = node.support - state->seen[points][shape].series;
+		state->top->repeats[list->count] =
+			node.support - state->seen[state->levels[points] + shape].series;
 	}
 	list->nodes[list->count++] = node;
 	return node.support;
@@ -126,12 +128,12 @@ parts_count_top(parts_plan *plan, part_nodes *top)
 	top_counter state = {.plan = plan, .counts = HOST_NEW_ZERO(uint32_t, buckets + 1), .top = top};
 
 	for (uint32_t points = 1; points <= plan->points; points++)
-		state.seen[points] = HOST_NEW_ZERO(shape_seen, 1 << shape_bits(points));
+		state.levels[points + 1] = state.levels[points] + ((size_t) 1 << shape_bits(points));
+	state.seen = HOST_NEW_ZERO(shape_seen, state.levels[plan->points + 1]);
 	count_shapes(&state);
 	sort_counts_to_starts(state.counts, buckets + 1);
 	plan->bucket_starts = state.counts;
 	*top = (part_nodes){0};
 	list_nodes(&state, 1, 0);
-	for (uint32_t points = 1; points <= plan->points; points++)
-		host_free(state.seen[points]);
+	host_free(state.seen);
 }

@@ -58,8 +58,19 @@ series_repeats(const series_finder *finder, const node_list *list, const uint32_
 	{
 		uint32_t count = HOST_MIN(leaf, BATCH), series[BATCH];
 
+		/* Each loop is tight, so that many fetches from memory are under way at once. */
 		for (uint32_t i = 0; i < count; i++)
-			series[i] = series_at(finder, tree->starts[leaf - 1 - i]);
+			series[i] = finder->near[tree->starts[leaf - 1 - i] >> SERIES_NEAR_BITS];
+		for (uint32_t i = 0; i < count; i++)
+		{
+			uint32_t next = HOST_MIN(series[i] + 1, finder->count - 1);
+
+			series[i] += (next - series[i]) &
+			             -(uint32_t) (finder->starts[next] <= tree->starts[leaf - 1 - i]);
+			__builtin_prefetch(&later_leaf[series[i]]);
+		}
+		for (uint32_t i = 0; i < count; i++)
+			series[i] = series_from(finder, series[i], tree->starts[leaf - 1 - i]);
 		for (uint32_t i = 0; i < count; i++)
 		{
 			uint32_t later = later_leaf[series[i]], both;

@@ -1,4 +1,5 @@
 /* Builds the tree's top levels by sorting shape keys, and chooses how to break the ties. */
+#include "core/base/simd.h"
 #include "core/base/sort.h"
 #include "core/tree/tree_ties.h"
 
@@ -127,34 +128,48 @@ tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support)
 	tree_build_for(tree, text, (tree_goal){.min_support = min_support, .max_depth = UINT32_MAX});
 }
 
-/* Most suffixes are other parts', at random, so a tile's own are first listed with no branch. */
+#define MASK_BITS 64
+
+/* A bit for each key that is from `first` to first + span. */
+HOST_INLINE void
+mark_own_body(const uint64_t *keys, uint64_t first, uint64_t span, uint64_t *masks)
+{
+	for (size_t word = 0; word < TILE / MASK_BITS; word++)
+	{
+		uint64_t mask = 0;
+
+		for (uint64_t i = 0; i < MASK_BITS; i++)
+			mask |= (uint64_t) (keys[word * MASK_BITS + i] - first <= span) << i;
+		masks[word] = mask;
+	}
+}
+
+SIMD_VARIANTS(mark_own, (const uint64_t *keys, uint64_t first, uint64_t span, uint64_t *masks),
+              (keys, first, span, masks))
+
 static void
 deal_part(const packed_text *text, const tree_part *part, uint32_t points, uint32_t *next,
           uint64_t *keys, uint32_t *starts)
 {
 	int shift = 64 - shape_bits(part->points);
-	uint32_t first = part->first, buckets = part->end - first;
+	uint64_t first = part->first, tile[TILE] = {0}, masks[TILE / MASK_BITS];
 
 	for (uint32_t at = 0; at < text->length; at += TILE)
 	{
-		uint32_t count = HOST_MIN(TILE, text->length - at), buffer[TILE + SHAPE_POINTS], own[TILE],
-				 found = 0;
-		const uint32_t *ranks = packed_ranks(text, at, count + points - 1, buffer);
-		uint64_t tile[TILE];
+		uint32_t count = HOST_MIN(TILE, text->length - at);
 
-		shape_keys(ranks, count, points, tile);
-		for (uint32_t i = 0; i < count; i++)
-		{
-			own[found] = i;
-			found += (uint32_t) (tile[i] >> shift) - first < buckets;
-		}
-		for (uint32_t k = 0; k < found; k++)
-			if (ranks[own[k]] != RANK_GAP)
+		shape_keys_packed(text, at, count, points, tile);
+		mark_own(tile, first << shift, ((part->end - first) << shift) - 1, masks);
+		for (uint32_t word = 0; word * MASK_BITS < count; word++)
+			for (uint64_t mask = masks[word]; mask != 0; mask &= mask - 1)
 			{
-				uint32_t place = next[(tile[own[k]] >> shift) - first]++;
+				uint32_t i = word * MASK_BITS + __builtin_ctzll(mask), place;
 
-				keys[place] = tile[own[k]];
-				starts[place] = at + own[k];
+				if (i >= count || (tile[i] == 0 && packed_at(text, at + i) == RANK_GAP))
+					continue;
+				place = next[(tile[i] >> shift) - first]++;
+				keys[place] = tile[i];
+				starts[place] = at + i;
 			}
 		host_check_interrupts();
 	}
