@@ -33,7 +33,7 @@ def rare_shapes(bench: Bench, length: int, operator: str = "@>") -> list[str]:
              generate_series(1, 900, {9 if length < 16 else 300}) AS i""")
     counts = {shape: bench.value(f"SELECT count(*) FROM billion WHERE s {operator} '{shape}'")
               for shape in shapes}
-    return sorted(shapes, key=lambda shape: max(counts[shape], 10))[:5]
+    return sorted(shapes, key=lambda shape: max(int(counts[shape]), 10))[:5]
 
 
 def lookup(bench: Bench, table: str, shapes: list[str], operator: str = "@>") -> float:

@@ -1,6 +1,6 @@
 """Mining in bounded memory and in two processes, up to a billion points."""
 import statistics
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import datasets
 from cases import billion
@@ -34,7 +34,7 @@ def two_processes(bench: Bench) -> None:
         for _ in range(3):
             rounds.append([
                 seconds(lambda: first.execute(f"RESET ALL; {query}")),
-                seconds(lambda: list(pool.map(lambda each: each.execute(query), (first, second)))),
+                seconds(lambda: wait([pool.submit(one.execute, query) for one in (first, second)])),
                 seconds(lambda: first.execute(f"{ONE_WORKER}; {query}"))])
     one, both, shared = (statistics.median(times) for times in zip(*rounds))
     bench.faster("`op_mine` with two processes, 50 million points", shared, "one", one,

@@ -45,7 +45,7 @@ def against_stumpy(bench: Bench, starts: list[int]) -> None:
             narrow = f"SET LOCAL opst.simd = avx2; {query}"
             times.append((bench.time(query, 1), bench.time(narrow, 1) if targets[1] else 0,
                           timer(start, length) if timer else 0))
-        widest, avx2, theirs = map(statistics.median, zip(*times))
+        widest, avx2, theirs = (float(statistics.median(each)) for each in zip(*times))
         for work, ours, target in ((f"`op_similar`, {length} points, ECG-5M", widest, targets[0]),
                                    ("The same with AVX2", avx2, targets[1])):
             if target and timer:
@@ -59,7 +59,7 @@ def ten_times_the_points(bench: Bench, starts: list[int]) -> None:
                             "SELECT op_slice(s, 1, op_length(s) / 10) AS s FROM ecg")
     pairs = [[search(bench, table, at // 10, 128) for table in ("ecg", tenth)] for at in starts]
     times = [bench.time_together(*pair, runs=3) for pair in pairs]
-    whole, part = map(statistics.median, zip(*times))
+    whole, part = (float(statistics.median(each)) for each in zip(*times))
     memory = "{:.1f} MB; {:.1f} MB for a tenth".format(*(bench.peak(sql) / 1e6 for sql in pairs[0]))
     bench.within("`op_similar`, 128 points, ECG-5M", whole, "a tenth", part, 11, memory)
 
