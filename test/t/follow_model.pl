@@ -73,7 +73,7 @@ my @partition_changes = (
 	sub { 'TRUNCATE part2' },
 	sub { 'DROP TABLE part2; CREATE TABLE part2 PARTITION OF parted FOR VALUES FROM (at(8000)) TO (at(12000))' });
 
-my (@sessions, @in_transaction, %seen, @failures);
+my (@sessions, @in_transaction, %seen, @failures, @history);
 sub connect_all { @sessions = map { Opst::Session->new($node) } 1 .. 3; @in_transaction = () }
 
 # Other errors than these are failures: a wait, a conflict, or a step that does not fit the state.
@@ -81,7 +81,7 @@ sub run_step
 {
 	my ($who, $sql) = @_;
 	my $answer = $sessions[$who]->query($sql);
-	note "$who: $sql: $answer";
+	push @history, "$who: $sql: $answer";
 	return $answer unless $answer =~ /ERROR: +(\w+)/;
 	push @failures, "$sql: $answer" unless grep { $1 eq $_ } qw(55P03 40001 23514 42P01 42809 3B001);
 	$sessions[$who]->query('ROLLBACK');
@@ -118,7 +118,7 @@ for my $step (1 .. $steps)
 	push @failures, "step $step: $answer" unless $answer =~ /^(stored|rows|failed)$/;
 	last if @failures;
 }
-is("@failures", '', 'every answer was right');
+is("@failures", '', 'every answer was right') or diag(join "\n", @history);
 cmp_ok($seen{stored}, '>', $steps / 2, 'most came from the stored pieces');
 
 $_->query('COMMIT') for @sessions;
