@@ -4,7 +4,7 @@ SET client_min_messages = warning;
 CREATE ROLE regress_opst_owner;
 CREATE ROLE regress_opst_user;
 CREATE SCHEMA guarded AUTHORIZATION regress_opst_owner;
-GRANT USAGE ON SCHEMA guarded, brute TO PUBLIC;
+GRANT USAGE ON SCHEMA guarded TO PUBLIC;
 SET search_path = guarded, public;
 SET ROLE regress_opst_owner;
 ALTER DEFAULT PRIVILEGES IN SCHEMA guarded GRANT SELECT ON TABLES TO regress_opst_user;
@@ -71,5 +71,4 @@ SELECT brute.error('TABLE t_op_data');
 
 RESET ROLE;
 DROP SCHEMA guarded CASCADE;
-REVOKE USAGE ON SCHEMA brute FROM PUBLIC;
 DROP ROLE regress_opst_owner, regress_opst_user;
