@@ -8,6 +8,7 @@
 #include "commands/tablespace.h"
 #include "miscadmin.h"
 #include "storage/latch.h"
+#include "storage/lmgr.h"
 #include "storage/lock.h"
 #include "utils/wait_event.h"
 
@@ -22,15 +23,6 @@ try_lock(Relation index, LOCKMODE mode)
 
 	SET_LOCKTAG_OBJECT(tag, MyDatabaseId, RelationRelationId, RelationGetRelid(index), 0);
 	return LockAcquire(&tag, mode, false, true) != LOCKACQUIRE_NOT_AVAIL;
-}
-
-static void
-unlock(Relation index, LOCKMODE mode)
-{
-	LOCKTAG tag;
-
-	SET_LOCKTAG_OBJECT(tag, MyDatabaseId, RelationRelationId, RelationGetRelid(index), 0);
-	LockRelease(&tag, mode, false);
 }
 
 /* Not in the lock's queue: the server cancels an autovacuum that anyone waits for there. */
@@ -51,7 +43,19 @@ keeper_begin(index_keeper *keeper, Relation index, BufferAccessStrategy strategy
 void
 keeper_end(index_keeper *keeper)
 {
-	unlock(keeper->index, ExclusiveLock);
+	UnlockDatabaseObject(RelationRelationId, RelationGetRelid(keeper->index), 0, ExclusiveLock);
+}
+
+/* The segments stay as they are, so this needs no new directory. */
+static void
+hold_all(index_writer *writer)
+{
+	index_meta now;
+	Buffer buffer = meta_lock(writer->view.index, true, &now);
+
+	now.held_below = writer->view.meta.held_below = now.next_owner;
+	meta_write(writer->view.index, buffer, &now);
+	UnlockReleaseBuffer(buffer);
 }
 
 List *
@@ -67,11 +71,12 @@ keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(List *entrie
 	view->strategy = keeper->strategy;
 	view->throttled = true;
 	chosen = choose(view->entries);
+	if (chosen != NIL)
+		hold_all(&writer);
 
 	/* An unfinished segment can only be that of an earlier keeper, who has failed. */
-	changed = chosen != NIL || writer.view.unfinished != NULL;
+	changed = writer.view.unfinished != NULL;
 	writer.view.unfinished = NULL;
-	writer.view.meta.held_below = writer.view.meta.next_owner;
 	writer_end(&writer, changed);
 	return chosen;
 }
@@ -85,5 +90,5 @@ keeper_shut_out(Relation index)
 void
 keeper_let_in(Relation index)
 {
-	unlock(index, ShareLock);
+	UnlockDatabaseObject(RelationRelationId, RelationGetRelid(index), 0, ShareLock);
 }

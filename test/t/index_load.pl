@@ -21,11 +21,10 @@ sub build
 	return $messages;
 }
 
-# The last step of a concurrent build writes the directory again, which frees a page.
 sub is_whole
 {
 	my ($when) = @_;
-	is($node->safe_psql('postgres', "SELECT series, free_bytes <= 8192, brute.index_agrees('tree', 4) FROM op_index_info('tree')"), '700|t|t', $when);
+	is($node->safe_psql('postgres', "SELECT series, free_bytes, brute.index_agrees('tree', 4) FROM op_index_info('tree')"), '700|0|t', $when);
 }
 
 $node->safe_psql('postgres', 'CHECKPOINT');
