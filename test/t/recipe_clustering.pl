@@ -21,7 +21,7 @@ for my $set (qw(Wafer Trace))
 		my @shown = $page =~ /^\| $set \| $features \|[^|]*\| (\S+) \| (\S+) \|/m;
 
 		# Another scikit-learn may start k-means elsewhere.
-		ok(@got == 2 && @shown == 2 && abs($got[0] - $shown[0]) < 0.13 && abs($got[1] - $shown[1]) < 0.06, "$set, $features") or diag($output, $errors);
+		ok(@got == 2 && @shown == 2 && abs($got[0] - $shown[0]) < 0.06 && abs($got[1] - $shown[1]) < 0.06, "$set, $features") or diag($output, $errors);
 	}
 }
 
