@@ -5,15 +5,21 @@ from harness import Bench, duration
 POINTS = 1_000_000
 
 
-def mine(bench: Bench, kind: str, points: int = POINTS) -> str:
-    return f"SELECT count(*) FROM {datasets.generated(bench, kind, points)}, op_closed(s, 10)"
+def mine(bench: Bench, kind: str, points: int = POINTS, miner: str = "op_closed") -> str:
+    return f"SELECT count(*) FROM {datasets.generated(bench, kind, points)}, {miner}(s, 10)"
 
 
 def run(bench: Bench) -> None:
     for kind in ("constant", "rising", "sawtooth"):
-        time, walk = bench.time_together(mine(bench, kind), mine(bench, "walk"), runs=7)
-        bench.within(f"`op_closed` at 10, a million points, {kind}", time, "random walk", walk, 4,
-                     f"{bench.peak(mine(bench, kind)) / POINTS:.3g} bytes a point")
+        # Constant and rising data have a closed pattern for each point, and one maximal pattern.
+        for miner in ("op_maximal", "op_closed"):
+            query, usual = (mine(bench, data, 10 * POINTS, miner) for data in (kind, "walk"))
+            time, walk = bench.time_together(query, usual, runs=3)
+            size = bench.peak(query) / POINTS / 10
+            bench.row(f"`{miner}` at 10, ten million points, {kind}", duration(time),
+                      f"random walk: {duration(walk)}", f"{time / walk:.3g}x its time",
+                      "at most 4x, 32 bytes a point", time <= 4 * walk and size <= 32,
+                      f"{size:.3g} bytes a point")
     for kind in ("walk", "constant", "rising", "sawtooth", "solar", "fibonacci", "drifting",
                  "long_teeth"):
         queries = mine(bench, kind), mine(bench, kind, 10 * POINTS)

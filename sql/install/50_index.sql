@@ -3,7 +3,6 @@
 
 CREATE FUNCTION opst_handler(internal) RETURNS index_am_handler AS 'MODULE_PATHNAME' LANGUAGE C;
 CREATE ACCESS METHOD opst TYPE INDEX HANDLER opst_handler;
-COMMENT ON ACCESS METHOD opst IS 'suffix tree and position heap index access method';
 
 CREATE FUNCTION opst_order_relation(internal) RETURNS integer
 	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;

@@ -168,3 +168,4 @@ COMMENT ON PROCEDURE op_refresh IS 'brings what is stored for a followed table u
 COMMENT ON OPERATOR || (opseries, opseries) IS 'one series after the other';
 COMMENT ON OPERATOR @> (opseries, oppattern) IS 'contains the pattern';
 COMMENT ON OPERATOR @~ (opseries, oppattern) IS 'contains the pattern under the Cartesian relation';
+COMMENT ON ACCESS METHOD opst IS 'index access method for the shapes in series';

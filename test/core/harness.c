@@ -73,11 +73,15 @@ host_free(void *memory)
 void *
 host_resize(void *memory, size_t bytes)
 {
+	size_t before = memory != NULL ? ((allocation *) memory - 1)->bytes : 0, peak = peak_bytes;
 	void *moved = host_alloc(bytes);
 
 	if (memory != NULL)
-		memcpy(moved, memory, HOST_MIN(bytes, ((allocation *) memory - 1)->bytes));
+		memcpy(moved, memory, HOST_MIN(bytes, before));
 	host_free(memory);
+
+	/* It always moves, to expose stale pointers; the server grows a large block in place. */
+	peak_bytes = HOST_MAX(peak, held_bytes);
 	return moved;
 }
 

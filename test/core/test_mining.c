@@ -209,6 +209,27 @@ any_memory(void)
 	CHECK(found == lists[1].count);
 }
 
+/* A run of n points has a closed pattern for nearly each of them, so this is the most nodes. */
+static void
+memory_of_runs(void)
+{
+	uint32_t length = 400000, period = test_random(2) ? 1 + test_random(300) : length;
+	mining_request request = {.kind = MINING_CLOSED, .min_support = 2, .max_length = UINT32_MAX};
+	packed_text packed;
+	rank_text text;
+	miner state;
+
+	test_room = SIZE_MAX / 2;
+	test_peak_bytes();
+	rank_text_create(&text, length);
+	for (uint32_t i = 0; i < length; i++)
+		text.ranks[i] = 1 + i % period;
+	packed = packed_of(&text);
+	mining_run(&state, &packed, &request);
+	CHECK(test_peak_bytes() <= 32 * (size_t) length);
+	CHECK(period < length || mining_count(&state) == length - 1);
+}
+
 static bool
 note_squares(void *arg, uint32_t start, uint32_t count, uint32_t half)
 {
@@ -252,6 +273,7 @@ main(void)
 {
 	test_run("frequent, closed and maximal patterns", 1500, mined_patterns);
 	test_run("the same patterns in the same order in any memory", 150, any_memory);
+	test_run("counters and periodic signals in 32 bytes a point", 6, memory_of_runs);
 	test_run("squares", 900, squares);
 	return test_finish();
 }

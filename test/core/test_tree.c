@@ -70,6 +70,65 @@ large_tree(void)
 	check_order(&tree, values, length, NULL);
 }
 
+/* Runs of one period, at several levels and phases, between gaps, glitches and resets. */
+static double *
+runs_of(uint32_t length)
+{
+	double *values = HOST_NEW(double, length);
+	uint32_t period = 1 + test_random(test_random(2) ? 8 : 150), kind = test_random(6);
+	uint32_t every = length / (1 + test_random(12)), phase = 0, scale = 1;
+	double *cycle = test_values(period), level = 0;
+
+	for (uint32_t i = 0; i < length; i++, phase++)
+	{
+		double choices[] = {cycle[phase % period],
+		                    phase % period,
+		                    phase,
+		                    -(double) phase,
+		                    3.0 * (phase % period) + test_random(3),
+		                    -3.0 * (phase % period) - test_random(3)};
+
+		values[i] = level + scale * choices[kind];
+		if (test_random(every) > 0)
+			continue;
+		values[i] = test_random(3) == 0 ? NAN : values[i] + test_random(5) - 2;
+		phase = test_random(2) ? phase : test_random(2 * period);
+		level += test_random(2) * test_random(50);
+		scale = 1 + test_random(2) * test_random(2);
+	}
+	return values;
+}
+
+/* Too long for the definition, so suffix links, which know nothing of runs, give the answer. */
+static void
+long_runs(void)
+{
+	uint32_t length = 500 + test_random(4000), padded = length + test_random(2) * 60000;
+	double *values = host_resize(runs_of(length), padded * sizeof(double));
+	uint32_t *place = HOST_NEW(uint32_t, length);
+	suffix_tree tree, linked;
+	rank_text text;
+
+	for (uint32_t i = length; i < padded; i++)
+		values[i] = NAN;
+	test_text(&text, values, padded);
+	tree_build(&tree, &text, 2);
+	tree_build_top(&linked, &text, SHAPE_POINTS);
+	tree_link(&linked, &text);
+	CHECK(memcmp(tree.common, linked.common, tree.count * sizeof(uint32_t)) == 0);
+	for (uint32_t i = 0; i < tree.count; i++)
+		place[linked.starts[i]] = i;
+
+	/* Only suffixes that end together may stand in another order. */
+	for (uint32_t i = 0; i < tree.count; i++)
+	{
+		uint32_t other = place[tree.starts[i]];
+
+		for (uint32_t k = HOST_MIN(i, other) + 1; k <= HOST_MAX(i, other); k++)
+			CHECK(text.ranks[tree.starts[k] + tree.common[k]] == RANK_GAP);
+	}
+}
+
 static void
 sparse_tree(void)
 {
@@ -97,6 +156,7 @@ main(void)
 	test_run("the full tree, and by suffix links", 900, full_tree);
 	test_run("the tree by reading on", 600, refined_tree);
 	test_run("a large tree", 24, large_tree);
+	test_run("counters and periodic signals", 400, long_runs);
 	test_run("the sparse tree", 900, sparse_tree);
 	return test_finish();
 }

@@ -21,7 +21,7 @@ query("CREATE TABLE walks AS SELECT i / 1000 AS id, opseries_agg(brute.noise(1, 
 	CREATE INDEX tree ON t USING opst (s)");
 my $bytes = info('bytes');
 cmp_ok(info('segments'), '>', 1, 'a parallel build makes a segment for each process');
-cmp_ok(wal_of('VACUUM t'), '<', $bytes / 20, 'and the next vacuum leaves them be');
+cmp_ok(wal_of('VACUUM t'), '<', $bytes / 100, 'and the next vacuum leaves them be');
 query("SELECT op_index_merge('tree', whole => true)");
 is(info('segments, series'), '1|2000', 'op_index_merge can join them');
 

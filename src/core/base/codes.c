@@ -50,3 +50,21 @@ code_run_from_values(code_run *run, double *values, uint32_t count, uint8_t *gap
 		codes[i] = code_of_value(values[i]);
 	}
 }
+
+HOST_INLINE void
+widen(const void *codes, int width, size_t start, size_t count, uint32_t *restrict numbers)
+{
+	for (size_t i = 0; i < count; i++)
+		numbers[i] = (uint32_t) code_at(codes, width, start + i) & INT32_MAX;
+}
+
+void
+code_widen(const void *codes, int width, size_t start, size_t count, uint32_t *numbers)
+{
+	if (width == 1)
+		widen(codes, 1, start, count, numbers);
+	else if (width == 2)
+		widen(codes, 2, start, count, numbers);
+	else
+		widen(codes, 4, start, count, numbers);
+}

@@ -108,6 +108,11 @@ code_to_value(int64_t code)
 /* Writes numbers that fit as codes of 1, 2 or 4 bytes. `codes` may be `numbers`. */
 extern void code_narrow(const uint32_t *numbers, uint32_t count, int width, void *codes);
 
+/*
+ * The reverse, for `count` codes from `start`. Those of a damaged page still give numbers < 2^31.
+ */
+extern void code_widen(const void *codes, int width, size_t start, size_t count, uint32_t *numbers);
+
 /* The gap bits of the 64 points from `start`, which may pass the run's end. */
 extern uint64_t code_gap_word(const code_run *run, uint32_t start);
 

@@ -166,9 +166,34 @@ sort_tagged(uint64_t *keys, uint32_t *tags, size_t count)
 }
 
 void
+sort_tagged_monotone(uint64_t *keys, uint32_t *tags, size_t count)
+{
+	size_t rises = 0, falls = 0;
+
+	for (size_t i = 1; i < count && (rises == 0 || falls == 0); host_tick(i++))
+	{
+		rises += keys[i] > keys[i - 1];
+		falls += keys[i] < keys[i - 1];
+	}
+	if (rises > 0 && falls > 0)
+		sort_tagged(keys, tags, count);
+	else if (falls > 0)
+		for (size_t low = 0, high = count - 1; low < high; host_tick(low++), high--)
+		{
+			uint64_t key = keys[low];
+			uint32_t tag = tags[low];
+
+			keys[low] = keys[high];
+			tags[low] = tags[high];
+			keys[high] = key;
+			tags[high] = tag;
+		}
+}
+
+void
 sort_by_tag(uint64_t *keys, uint32_t *tags, size_t count)
 {
 	for (size_t i = 0; i < count; host_tick(i++))
 		keys[i] = tags[i];
-	sort_tagged(keys, tags, count);
+	sort_tagged_monotone(keys, tags, count);
 }

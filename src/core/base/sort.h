@@ -15,6 +15,9 @@ extern void sort_tagged(uint64_t *keys, uint32_t *tags, size_t count);
  */
 extern void sort_tagged_groups(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_group);
 
+/* As sort_tagged, and faster for keys that are in order or in reverse. */
+extern void sort_tagged_monotone(uint64_t *keys, uint32_t *tags, size_t count);
+
 /* Sorts the tags by their own value, using `keys` as scratch. */
 extern void sort_by_tag(uint64_t *keys, uint32_t *tags, size_t count);
 

@@ -46,25 +46,13 @@ key_positions(match_relation relation, const uint32_t *ranks, uint32_t count, ui
 		shape_keys(ranks, count, SHAPE_POINTS, keys);
 }
 
-HOST_INLINE void
-widen(const code_run *row, int width, size_t start, size_t count, uint32_t *restrict ranks)
-{
-	for (size_t i = 0; i < count; i++)
-		ranks[i] = (uint32_t) code_at(row->codes, width, start + i) & RANK_MAX;
-}
-
 void
 key_row(match_relation relation, const code_run *row, uint32_t start, uint32_t count,
         uint32_t *ranks, uint64_t *keys)
 {
 	uint32_t read = HOST_MIN(count + KEY_REACH, row->count - start);
 
-	if (row->width == 1)
-		widen(row, 1, start, read, ranks);
-	else if (row->width == 2)
-		widen(row, 2, start, read, ranks);
-	else
-		widen(row, 4, start, read, ranks);
+	code_widen(row->codes, row->width, start, read, ranks);
 	memset(ranks + read, RANK_GAP, (count + KEY_REACH - read) * sizeof(uint32_t));
 	key_positions(relation, ranks, count, keys);
 }

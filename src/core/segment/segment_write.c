@@ -34,24 +34,11 @@ segment_row_of_series(code_run *row, store_reader *series)
 	return true;
 }
 
-HOST_INLINE uint32_t
-widen(const code_run *row, int width, uint32_t *restrict ranks)
-{
-	uint32_t highest = 0;
-
-	for (size_t i = 0, count = row->count; i < count; i++)
-	{
-		ranks[i] = (uint32_t) code_at(row->codes, width, i) & RANK_MAX;
-		highest = HOST_MAX(highest, ranks[i]);
-	}
-	return highest;
-}
-
 void
 segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row)
 {
 	rank_text *text = &batch->text;
-	uint32_t *ranks, highest;
+	uint32_t *ranks, below, highest;
 
 	HOST_GROW(batch->ids, batch->rows, batch->id_capacity);
 	HOST_GROW(batch->starts, batch->rows, batch->start_capacity);
@@ -60,9 +47,8 @@ segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row)
 	batch->ids[batch->rows] = id;
 	batch->starts[batch->rows++] = text->length;
 	ranks = text->ranks + text->length;
-	highest = row->width == 1   ? widen(row, 1, ranks)
-	          : row->width == 2 ? widen(row, 2, ranks)
-	                            : widen(row, 4, ranks);
+	code_widen(row->codes, row->width, 0, row->count, ranks);
+	rank_text_range(ranks, row->count, &below, &highest);
 	batch->highest = HOST_MAX(batch->highest, highest);
 	memset(ranks + row->count, RANK_GAP, (RANK_TEXT_PADDING + 1) * sizeof(uint32_t));
 	text->length += row->count + 1;

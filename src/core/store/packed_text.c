@@ -1,22 +1,16 @@
 /* Ranks mean nothing from one series to the next, so each is narrowed by itself. */
 #include "core/store/packed_text.h"
+#include "core/base/simd.h"
 #include "core/base/sort.h"
 
 #define NEVER UINT64_MAX
-
-HOST_INLINE void
-widen(const int16_t *restrict codes, size_t count, uint32_t *restrict ranks)
-{
-	for (size_t i = 0; i < count; i++)
-		ranks[i] = (uint32_t) codes[i];
-}
 
 const uint32_t *
 packed_ranks(const packed_text *text, uint32_t start, uint32_t count, uint32_t *buffer)
 {
 	if (text->width == 4)
 		return packed_address(text, start);
-	widen(packed_address(text, start), count, buffer);
+	code_widen(text->codes, text->width, start, count, buffer);
 	return buffer;
 }
 
@@ -147,4 +141,33 @@ packer_end(text_packer *packer)
 	text->codes = host_resize(text->codes, packed_bytes(text));
 	memset((char *) text->codes + (size_t) text->length * text->width, RANK_GAP,
 	       (size_t) RANK_TEXT_PADDING * text->width);
+}
+
+HOST_INLINE uint32_t
+place_in(const void *window, int width, size_t offset)
+{
+	int32_t point = packed_code(window, width, offset);
+	uint32_t place = 0;
+
+	for (size_t i = 0; i < offset; i++)
+		place += (packed_code(window, width, i) < point) + (packed_code(window, width, i) <= point);
+	return place;
+}
+
+HOST_INLINE void
+find_place_body(const void *window, int width, uint32_t offset, uint32_t *place)
+{
+	*place = width == 2 ? place_in(window, 2, offset) : place_in(window, 4, offset);
+}
+
+SIMD_VARIANTS(find_place, (const void *window, int width, uint32_t offset, uint32_t *place),
+              (window, width, offset, place))
+
+uint32_t
+packed_place(const packed_text *text, uint32_t start, uint32_t offset)
+{
+	uint32_t place;
+
+	find_place(packed_address(text, start), text->width, offset, &place);
+	return place;
 }

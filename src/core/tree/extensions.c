@@ -1,6 +1,6 @@
 /*
- * A pattern's left extensions are the nodes whose suffix link lands at or below it. So each node
- * leaves its support where its link lands, and each passes the greatest up to its parent.
+ * A pattern's left extensions are the nodes whose suffix link lands at or below it. One that lands
+ * below is no more frequent than the child on its way. So only links that land on a node count.
  */
 #include "core/tree/extensions.h"
 #include "core/base/bits.h"
@@ -8,7 +8,10 @@
 
 #define BATCH 1024
 
-/* The positions at which links start, and what each carries, in order of position. */
+/* A path is deeper than this only in long repeats. */
+#define FOLD_FROM 32
+
+/* The positions at which links start, and the node of each, in order of position. */
 typedef struct link_marks
 {
 	struct mark_word
@@ -16,20 +19,19 @@ typedef struct link_marks
 		uint32_t bits;
 		uint32_t before;
 	} * words;
-	struct mark
-	{
-		uint32_t depth;
-		uint32_t support;
-	} * marks;
+	uint32_t *nodes;
 } link_marks;
 
 /* One past a leaf that follows a border between the node's children, and so is no other's. */
-static uint32_t
-link_position(const suffix_tree *tree, const tree_node *node)
+HOST_INLINE uint32_t
+link_position(const suffix_tree *tree, const tree_node *nodes, uint32_t number)
 {
-	uint32_t is_first = -(uint32_t) (node->heavy_first == node->first_leaf);
+	const tree_node *node = &nodes[number], *child = node - (number > 0);
+	bool is_child = number > 0 && child->first_leaf >= node->first_leaf;
+	uint32_t border =
+		child->first_leaf + (child->support & -(uint32_t) (child->first_leaf == node->first_leaf));
 
-	return tree->starts[node->heavy_first + (node->heavy_support & is_first)] + 1;
+	return tree->starts[is_child ? border : node->first_leaf + 1] + 1;
 }
 
 HOST_INLINE uint32_t
@@ -50,7 +52,7 @@ link_positions(const link_marks *links, const node_list *list, const suffix_tree
 	host_check_interrupts();
 	for (uint32_t i = 0; i < count; i++)
 	{
-		positions[i] = link_position(tree, &list->nodes[first + i]);
+		positions[i] = link_position(tree, list->nodes, first + i);
 		__builtin_prefetch(&links->words[positions[i] / 32]);
 	}
 	return count;
@@ -62,7 +64,7 @@ positions_to_marks_body(const link_marks *links, uint32_t *positions, uint32_t c
 	for (uint32_t i = 0; i < count; i++)
 		positions[i] = mark_number(links, positions[i]);
 	for (uint32_t i = 0; i < count; i++)
-		__builtin_prefetch(&links->marks[positions[i]]);
+		__builtin_prefetch(&links->nodes[positions[i]]);
 }
 
 SIMD_VARIANTS(positions_to_marks, (const link_marks *links, uint32_t *positions, uint32_t count),
@@ -74,7 +76,7 @@ mark_links(link_marks *links, const node_list *list, const suffix_tree *tree, ui
 	uint32_t total = 0, places[BATCH];
 
 	links->words = HOST_NEW_ZERO(struct mark_word, length / 32 + 1);
-	links->marks = HOST_NEW(struct mark, list->count);
+	links->nodes = HOST_NEW(uint32_t, list->count);
 	for (uint32_t first = 0; first < list->count; first += BATCH)
 		for (uint32_t i = link_positions(links, list, tree, first, places); i-- > 0;)
 			links->words[places[i] / 32].bits |= 1U << places[i] % 32;
@@ -85,22 +87,53 @@ mark_links(link_marks *links, const node_list *list, const suffix_tree *tree, ui
 	}
 	for (uint32_t first = 0; first < list->count; first += BATCH)
 	{
-		const tree_node *nodes = list->nodes + first;
 		uint32_t count = link_positions(links, list, tree, first, places);
 
 		positions_to_marks(links, places, count);
 		for (uint32_t i = 0; i < count; i++)
-			links->marks[places[i]] = (struct mark){nodes[i].depth, nodes[i].support};
+			links->nodes[places[i]] = first + i;
 	}
 }
 
-/* A node above the current leaf, with what is read of it most. */
+/* Turns each start into the node whose link lands above that leaf, or NODE_NONE. */
+static void
+starts_to_sources(const node_list *list, suffix_tree *tree, uint32_t length)
+{
+	uint32_t leaves[BATCH] = {0}, places[BATCH] = {0};
+	link_marks links;
+
+	mark_links(&links, list, tree, length);
+	for (uint32_t leaf = 0; leaf < tree->count; host_check_interrupts())
+	{
+		uint32_t found = 0;
+
+		for (uint32_t stop = HOST_MIN(leaf + BATCH, tree->count); leaf < stop; leaf++)
+		{
+			uint32_t position = tree->starts[leaf];
+
+			leaves[found] = leaf;
+			places[found] = position;
+			found += links.words[position / 32].bits >> position % 32 & 1;
+			tree->starts[leaf] = NODE_NONE;
+		}
+		positions_to_marks(&links, places, found);
+		for (uint32_t i = 0; i < found; i++)
+			tree->starts[leaves[i]] = links.nodes[places[i]];
+	}
+	host_free(links.words);
+	host_free(links.nodes);
+}
+
+/*
+ * A node above the current leaf, with what is read of it most. In a run the path has a node for
+ * every period, so the ancestors that follow a node in the list may be folded into its entry.
+ */
 typedef struct open_node
 {
 	uint32_t first_leaf;
 	uint32_t depth;
-	uint32_t best;
 	uint32_t number;
+	uint32_t folded;
 } open_node;
 
 /* The leaves are taken from right to left. */
@@ -110,44 +143,73 @@ typedef struct landing
 	uint32_t unseen; /* nodes from this one on have been opened or passed */
 	open_node *open; /* open[0] stands above the root */
 	size_t top, capacity;
-	uint32_t *supports;
 } landing;
 
-HOST_INLINE void
-close_top(landing *walk)
+HOST_INLINE open_node
+opened(const landing *walk, uint32_t number, uint32_t folded)
 {
-	const open_node *node = &walk->open[walk->top--];
-
-	walk->supports[node->number] = node->best;
-	walk->open[walk->top].best = HOST_MAX(walk->open[walk->top].best, node->best);
+	return (open_node){walk->nodes[number].first_leaf, walk->nodes[number].depth, number, folded};
 }
 
 HOST_INLINE void
 move_to_leaf(landing *walk, uint32_t leaf)
 {
-	while (walk->open[walk->top].first_leaf > leaf)
-		close_top(walk);
-	for (; walk->unseen > 0; walk->unseen--)
+	for (open_node *last; (last = &walk->open[walk->top])->first_leaf > leaf;)
+		if (last->folded > 0)
+			*last = opened(walk, last->number + 1, last->folded - 1);
+		else
+			walk->top--;
+	for (; walk->unseen > 0; host_tick(walk->unseen--))
 	{
 		const tree_node *node = &walk->nodes[walk->unseen - 1];
+		open_node *last = &walk->open[walk->top];
 
 		if (node->first_leaf + node->support <= leaf)
 			break;
+		if (walk->top > FOLD_FROM && last->number == walk->unseen && node->first_leaf <= leaf)
+		{
+			*last = opened(walk, walk->unseen - 1, last->folded + 1);
+			continue;
+		}
 		HOST_GROW(walk->open, walk->top + 1, walk->capacity);
-		walk->open[walk->top + 1] = (open_node){node->first_leaf, node->depth, 0, walk->unseen - 1};
+		walk->open[walk->top + 1] = opened(walk, walk->unseen - 1, 0);
 		walk->top += node->first_leaf <= leaf;
 	}
 }
 
-/* The deepest open node above `depth`. It is nearly always among the last few. */
-HOST_INLINE open_node *
-open_above(const landing *walk, uint32_t depth)
+/* Among an entry's own node and those folded into it, the highest that is at least so deep. */
+HOST_INLINE uint32_t
+unfold(const landing *walk, const open_node *entry, uint32_t depth)
+{
+	uint32_t low = entry->number, high = low + entry->folded;
+
+	/* The one wanted is nearly always next to the entry's own. */
+	if (high > low + 2 && walk->nodes[low + 2].depth < depth)
+		high = low + 1;
+	while (low < high)
+	{
+		uint32_t middle = high - (high - low) / 2;
+
+		if (walk->nodes[middle].depth >= depth)
+			low = middle;
+		else
+			high = middle - 1;
+	}
+	return low;
+}
+
+/* The open node of that depth, or NODE_NONE. It is nearly always among the last few. */
+HOST_INLINE uint32_t
+open_at(const landing *walk, uint32_t depth)
 {
 	size_t low = 0, high = walk->top;
+	uint32_t number;
 
+	if (depth == 0 || walk->open[high].depth < depth)
+		return NODE_NONE;
 	for (int step = 0; step < 3; step++)
-		high -= walk->open[high].depth >= depth;
-	while (walk->open[high].depth >= depth)
+		high -= walk->open[high - 1].depth >= depth;
+	while (walk->open[high - 1].depth >= depth)
 	{
 		size_t middle = (low + high) / 2;
 
@@ -157,55 +219,64 @@ open_above(const landing *walk, uint32_t depth)
 			high--;
 		}
 		else
-			high = middle - 1;
+			high = middle;
 	}
-	return &walk->open[high];
+	number = unfold(walk, &walk->open[high], depth);
+	return walk->nodes[number].depth == depth ? number : NODE_NONE;
 }
 
 static void
-land_links(const node_list *list, const suffix_tree *tree, const link_marks *links,
-           uint32_t *supports)
+land_links(const node_list *list, const uint32_t *sources, uint32_t leaf, uint32_t *supports)
 {
-	landing walk = {list->nodes, list->count, HOST_NEW_ZERO(open_node, 64), 0, 64, supports};
-	uint32_t leaves[BATCH] = {0}, places[BATCH] = {0};
+	landing walk = {list->nodes, list->count, HOST_NEW_ZERO(open_node, 64), 0, 64};
+	uint32_t leaves[BATCH] = {0}, depths[BATCH], counts[BATCH];
 
-	for (uint32_t leaf = tree->count; leaf > 0; host_check_interrupts())
+	for (; leaf > 0; host_check_interrupts())
 	{
 		uint32_t found = 0;
 
 		for (uint32_t stop = leaf - HOST_MIN(leaf, BATCH); leaf > stop;)
 		{
-			uint32_t position = tree->starts[--leaf];
-
-			leaves[found] = leaf;
-			places[found] = position;
-			found += links->words[position / 32].bits >> position % 32 & 1;
+			leaves[found] = --leaf;
+			found += sources[leaf] != NODE_NONE;
 		}
-		positions_to_marks(links, places, found);
 		for (uint32_t i = 0; i < found; i++)
 		{
-			struct mark mark = links->marks[places[i]];
-			open_node *target;
+			depths[i] = list->nodes[sources[leaves[i]]].depth;
+			counts[i] = list->nodes[sources[leaves[i]]].support;
+		}
+		for (uint32_t i = 0; i < found; i++)
+		{
+			uint32_t target;
 
 			move_to_leaf(&walk, leaves[i]);
-			target = open_above(&walk, mark.depth);
-			target->best = HOST_MAX(target->best, mark.support);
+			target = open_at(&walk, depths[i] - 1);
+			if (target != NODE_NONE)
+				supports[target] = HOST_MAX(supports[target], counts[i]);
 		}
 	}
-	while (walk.top > 0)
-		close_top(&walk);
 	host_free(walk.open);
 }
 
 uint32_t *
-extensions_to_left(const node_list *list, const suffix_tree *tree, uint32_t length)
+extensions_to_right(const node_list *list)
 {
-	uint32_t *supports = HOST_NEW_ZERO(uint32_t, list->count);
-	link_marks links;
+	uint32_t *supports = nodes_largest_children(list);
 
-	mark_links(&links, list, tree, length);
-	land_links(list, tree, &links, supports);
-	host_free(links.words);
-	host_free(links.marks);
+	for (uint32_t i = 0; i < list->count; host_tick(i++))
+		supports[i] =
+			list->nodes[HOST_MIN(supports[i], i)].support & -(uint32_t) (supports[i] != NODE_NONE);
+	return supports;
+}
+
+uint32_t *
+extensions_of(const node_list *list, suffix_tree *tree, uint32_t length)
+{
+	uint32_t *supports;
+
+	starts_to_sources(list, tree, length);
+	supports = extensions_to_right(list);
+	land_links(list, tree->starts, tree->count, supports);
+	host_free(tree->starts);
 	return supports;
 }

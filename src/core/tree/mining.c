@@ -4,22 +4,13 @@
 /* Nodes whose points are fetched from memory together. */
 #define FETCH_BATCH 64
 
-HOST_INLINE uint32_t
-extension_support(const miner *state, uint32_t number)
-{
-	uint32_t right = state->list.nodes[number].heavy_support;
-
-	return HOST_MAX(state->left_supports[number],
-	                right & -(uint32_t) (right >= state->request.min_support));
-}
-
 /* The lengths that the request wants from the edge into a node; none if *shortest is greater. */
 HOST_INLINE uint32_t
 wanted_lengths(const miner *state, uint32_t number, uint32_t *shortest)
 {
 	const mining_request *request = &state->request;
 	const tree_node *node = &state->list.nodes[number];
-	uint32_t extension = extension_support(state, number);
+	uint32_t extension = state->extensions[number];
 
 	if (request->kind == MINING_FREQUENT)
 		*shortest = state->parents[number] == NODE_NONE
@@ -88,7 +79,7 @@ emit_edge(const miner *state, uint32_t number, mining_emit emit, void *arg)
 	for (; pattern.length <= longest; pattern.length++)
 	{
 		pattern.extension_support =
-			pattern.length < node->depth ? node->support : extension_support(state, number);
+			pattern.length < node->depth ? node->support : state->extensions[number];
 		emit(arg, &pattern);
 	}
 }

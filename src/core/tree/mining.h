@@ -12,7 +12,7 @@ typedef enum mining_kind
 } mining_kind;
 
 /* The most that the whole tree takes for each point, beside the text. That is on long repeats. */
-#define MINING_REPEAT_BYTES 72
+#define MINING_REPEAT_BYTES 64
 
 /* Who mines the parts. */
 typedef struct mining_crew mining_crew;
@@ -56,9 +56,9 @@ typedef struct miner
 	packed_text text;
 	series_finder series;
 	node_list list;
-	uint32_t *left_supports; /* by node */
-	uint32_t *parents;       /* by node, where they are needed */
-	uint32_t *repeats;       /* by node: occurrences beyond the first in each series */
+	uint32_t *extensions; /* by node: the greatest support of one, if that is frequent */
+	uint32_t *parents;    /* by node, where they are needed */
+	uint32_t *repeats;    /* by node: occurrences beyond the first in each series */
 } miner;
 
 /* The patterns and their order are the same whatever the memory and the crew. */

@@ -25,12 +25,11 @@ mine_whole(miner *state, tree_goal goal)
 		host_free(text.ranks);
 	nodes_collect(&state->list, &tree, goal.min_support, 1);
 	host_free(tree.common);
-	state->left_supports = extensions_to_left(&state->list, &tree, text.length);
-	if (state->request.kind == MINING_FREQUENT || state->series.count > 0)
-		state->parents = nodes_parents(&state->list);
 	if (state->series.count > 0)
-		state->repeats = series_repeats(&state->series, &state->list, state->parents, &tree);
-	host_free(tree.starts);
+		state->repeats = series_repeats(&state->series, &state->list, &tree);
+	state->extensions = extensions_of(&state->list, &tree, text.length);
+	if (state->request.kind == MINING_FREQUENT)
+		state->parents = nodes_parents(&state->list);
 }
 
 static bool
@@ -73,9 +72,9 @@ mine_parts(miner *state, parts_plan *plan, mining_crew *crew)
 	if (mined)
 	{
 		state->parents = nodes_parents(&all.list);
-		state->left_supports = parts_extensions(&plan->text, &all.list, state->parents);
+		state->extensions = parts_extensions(&plan->text, &all.list, state->parents);
 	}
-	if (state->left_supports != NULL)
+	if (state->extensions != NULL)
 	{
 		state->list = all.list;
 		state->repeats = all.repeats;

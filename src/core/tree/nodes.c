@@ -7,16 +7,6 @@
 #define TILE 2048
 #define MAX_LEVELLED 32
 
-static void
-adopt(tree_node *parent, const tree_node *child)
-{
-	bool heavier = child->support > parent->heavy_support;
-
-	parent->start = HOST_MIN(parent->start, child->start);
-	parent->heavy_first = heavier ? child->first_leaf : parent->heavy_first;
-	parent->heavy_support = heavier ? child->support : parent->heavy_support;
-}
-
 /* Backwards, each node's parent is the one before it or an ancestor of that. */
 uint32_t *
 nodes_parents(const node_list *list)
@@ -33,6 +23,32 @@ nodes_parents(const node_list *list)
 		host_tick(i);
 	}
 	return parents;
+}
+
+/* The nodes that wait for their parent share no leaf, so they are few. */
+uint32_t *
+nodes_largest_children(const node_list *list)
+{
+	uint32_t *largest = HOST_NEW(uint32_t, list->count), *waiting = NULL;
+	size_t count = 0, capacity = 0;
+
+	for (uint32_t i = 0; i < list->count; host_tick(i++))
+	{
+		uint32_t best = NODE_NONE, most = 0;
+
+		while (count > 0 && list->nodes[waiting[count - 1]].first_leaf >= list->nodes[i].first_leaf)
+		{
+			uint32_t child = waiting[--count];
+
+			best = list->nodes[child].support > most ? child : best;
+			most = HOST_MAX(most, list->nodes[child].support);
+		}
+		largest[i] = best;
+		HOST_GROW(waiting, count, capacity);
+		waiting[count++] = i;
+	}
+	host_free(waiting);
+	return largest;
 }
 
 /*
@@ -80,12 +96,16 @@ depths_after(const suffix_tree *tree, uint32_t at, uint32_t min_support, uint32_
 		depths[i] = depths[i] < min_depth ? 0 : depths[i];
 }
 
+/*
+ * The path to the current leaf grows down from the end of the list's own array, since a run opens
+ * all its nodes before it closes one. The array's last entry stands above the root.
+ */
 typedef struct collector
 {
 	node_list *list;
 	uint32_t min_support;
-	tree_node *open; /* the path to the current leaf; open[0] stands above the root */
-	size_t top, open_capacity, capacity;
+	tree_node *open; /* the deepest */
+	size_t capacity;
 } collector;
 
 /* Takes `child`, some leaves that end before `end`, where the depth changes to `depth`. */
@@ -93,25 +113,20 @@ HOST_INLINE void
 change_depth(collector *state, tree_node child, uint32_t end, uint32_t depth)
 {
 	node_list *list = state->list;
-	size_t top = state->top;
+	tree_node *open = state->open;
 
-	for (; state->open[top].depth > depth; host_tick(top--))
+	for (; open->depth > depth; open++)
 	{
-		adopt(&state->open[top], &child);
-		child = state->open[top];
-		child.support = end - child.first_leaf;
+		child = (tree_node){open->first_leaf, end - open->first_leaf, open->depth,
+		                    HOST_MIN(open->start, child.start)};
 		if (child.support >= state->min_support)
 			list->nodes[list->count++] = child;
+		host_tick(list->count);
 	}
-	if (state->open[top].depth < depth)
-	{
-		top++;
-		HOST_GROW(state->open, top, state->open_capacity);
-		state->open[top] =
-			(tree_node){.first_leaf = child.first_leaf, .depth = depth, .start = child.start};
-	}
-	adopt(&state->open[top], &child);
-	state->top = top;
+	if (open->depth < depth)
+		*--open = (tree_node){.first_leaf = child.first_leaf, .depth = depth, .start = child.start};
+	open->start = HOST_MIN(open->start, child.start);
+	state->open = open;
 }
 
 /* A guess from the part done so far spares the copies that growing step by step would make. */
@@ -119,24 +134,27 @@ static void
 make_room(collector *state, uint32_t done, uint32_t leaves, size_t more)
 {
 	node_list *list = state->list;
-	size_t needed = list->count + state->top + more;
+	size_t from = state->open - list->nodes, open = state->capacity - from;
+	size_t needed = list->count + open + more;
 
 	if (needed <= state->capacity)
 		return;
 	state->capacity = needed + needed / 4;
 	if (done > leaves / 16)
 		state->capacity = HOST_MAX(state->capacity, (uint64_t) needed * leaves / done / 8 * 9);
-	state->capacity = HOST_MAX(HOST_MIN(state->capacity, leaves), needed);
+	state->capacity = HOST_MAX(HOST_MIN(state->capacity, leaves + (size_t) 1), needed);
 	list->nodes = host_resize(list->nodes, state->capacity * sizeof(tree_node));
+	state->open =
+		memmove(list->nodes + state->capacity - open, list->nodes + from, open * sizeof(tree_node));
 }
 
 void
 nodes_collect(node_list *list, const suffix_tree *tree, uint32_t min_support, uint32_t min_depth)
 {
-	collector state = {list, min_support, HOST_NEW_ZERO(tree_node, 64), 0, 64, 0};
+	collector state = {list, min_support, HOST_NEW_ZERO(tree_node, 1), 1};
 	uint32_t depth = 0, least = UINT32_MAX;
 
-	*list = (node_list){0};
+	*list = (node_list){state.open, 0};
 	for (uint32_t at = 0; at < tree->count; at += TILE)
 	{
 		uint32_t depths[TILE], changes[TILE + 1], least_before[TILE + 1];
@@ -158,15 +176,13 @@ nodes_collect(node_list *list, const suffix_tree *tree, uint32_t min_support, ui
 		for (uint32_t k = 0; k < found; k++)
 		{
 			uint32_t leaf = at + changes[k];
-			tree_node *parent = &state.open[state.top];
 
-			parent->start = HOST_MIN(parent->start, least_before[k]);
+			state.open->start = HOST_MIN(state.open->start, least_before[k]);
 			change_depth(&state,
 			             (tree_node){.first_leaf = leaf, .support = 1, .start = tree->starts[leaf]},
 			             leaf + 1, depths[changes[k]]);
 		}
 		host_check_interrupts();
 	}
-	host_free(state.open);
 	list->nodes = host_resize(list->nodes, list->count * sizeof(tree_node));
 }

@@ -11,9 +11,7 @@ typedef struct tree_node
 	uint32_t first_leaf; /* its leaves are a range of the tree */
 	uint32_t support;    /* how many they are */
 	uint32_t depth;
-	uint32_t start;       /* the least start among them */
-	uint32_t heavy_first; /* the range of its largest child, or of a leaf if none is listed */
-	uint32_t heavy_support;
+	uint32_t start; /* the least start among them */
 } tree_node;
 
 /* Children come before their parent, and from left to right. */
@@ -29,6 +27,9 @@ extern void nodes_collect(node_list *list, const suffix_tree *tree, uint32_t min
 
 /* Each node's parent, or NODE_NONE where that was left out, in a new array. */
 extern uint32_t *nodes_parents(const node_list *list);
+
+/* The same for its largest child, where NODE_NONE means that none is listed. */
+extern uint32_t *nodes_largest_children(const node_list *list);
 
 /* Gives the listed nodes above each of a falling sequence of leaves. Zero it to begin. */
 typedef struct node_path

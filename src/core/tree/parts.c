@@ -3,8 +3,8 @@
 #include "core/match/shape.h"
 
 /* For each `min_support` suffixes: the nodes of a part while they are collected, and those kept. */
-#define COLLECTING_BYTES 60
-#define KEPT_BYTES 34
+#define COLLECTING_BYTES 44
+#define KEPT_BYTES 24
 
 /*
  * Each part reads the whole text. Two neighbours together are over the least size, so they fit the
@@ -54,12 +54,7 @@ parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes)
 	}
 	nodes_collect(&nodes->list, &tree, plan->goal.min_support, plan->points);
 	if (plan->series.count > 0)
-	{
-		uint32_t *parents = nodes_parents(&nodes->list);
-
-		nodes->repeats = series_repeats(&plan->series, &nodes->list, parents, &tree);
-		host_free(parents);
-	}
+		nodes->repeats = series_repeats(&plan->series, &nodes->list, &tree);
 	tree_release(&tree);
 	for (uint32_t i = 0; i < nodes->list.count; host_tick(i++))
 		nodes->list.nodes[i].first_leaf += plan->bucket_starts[part.first];

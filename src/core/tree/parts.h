@@ -22,9 +22,7 @@ typedef struct parts_plan
 	uint32_t bounds[PARTS_MOST + 1]; /* the first bucket of each part */
 } parts_plan;
 
-/*
- * Some nodes in the order of a node_list, numbered as in the whole tree. They have no heavy_first.
- */
+/* Some nodes in the order of a node_list, with their leaves numbered as in the whole tree. */
 typedef struct part_nodes
 {
 	node_list list;
@@ -50,7 +48,7 @@ extern void parts_append(part_nodes *all, part_nodes *part);
 extern void parts_merge_top(part_nodes *all, part_nodes *top);
 
 /*
- * As extensions_to_left, with no leaves. NULL if patterns are so long that it would be quadratic.
+ * As extensions_of, with no leaves. NULL if patterns are so long that it would be quadratic.
  */
 extern uint32_t *parts_extensions(const packed_text *text, const node_list *list,
                                   const uint32_t *parents);

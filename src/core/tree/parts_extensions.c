@@ -2,7 +2,7 @@
  * A node's suffix link lands at or below its parent's, so each is found by going on down from
  * there. A child is chosen by where one point stands among those before it.
  */
-#include "core/base/simd.h"
+#include "core/tree/extensions.h"
 #include "core/tree/parts.h"
 
 /* Points compared, for each point of the text. They take about a sixteenth of a nanosecond each. */
@@ -27,35 +27,12 @@ typedef struct descent
 	int64_t budget;
 } descent;
 
-HOST_INLINE uint32_t
-place_in(const void *window, int width, size_t offset)
-{
-	int32_t point = packed_code(window, width, offset);
-	uint32_t place = 0;
-
-	for (size_t i = 0; i < offset; i++)
-		place += (packed_code(window, width, i) < point) + (packed_code(window, width, i) <= point);
-	return place;
-}
-
-HOST_INLINE void
-find_place_body(const void *window, int width, uint32_t offset, uint32_t *place)
-{
-	*place = width == 2 ? place_in(window, 2, offset) : place_in(window, 4, offset);
-}
-
-SIMD_VARIANTS(find_place, (const void *window, int width, uint32_t offset, uint32_t *place),
-              (window, width, offset, place))
-
 static uint32_t
 place_of(descent *state, uint32_t start, uint32_t offset)
 {
-	uint32_t place;
-
-	find_place(packed_address(state->text, start), state->text->width, offset, &place);
 	state->budget -= offset;
 	host_check_interrupts();
-	return place;
+	return packed_place(state->text, start, offset);
 }
 
 HOST_INLINE uint32_t
@@ -122,13 +99,10 @@ parts_extensions(const packed_text *text, const node_list *list, const uint32_t 
 	host_free(state.ways);
 	if (state.budget >= 0)
 	{
-		supports = HOST_NEW_ZERO(uint32_t, list->count);
+		supports = extensions_to_right(list);
 		for (uint32_t i = 0; i < list->count; host_tick(i++))
 			if (links[i] != NODE_NONE)
 				supports[links[i]] = HOST_MAX(supports[links[i]], list->nodes[i].support);
-		for (uint32_t i = 0; i < list->count; host_tick(i++))
-			if (parents[i] != NODE_NONE)
-				supports[parents[i]] = HOST_MAX(supports[parents[i]], supports[i]);
 	}
 	host_free(links);
 	return supports;

@@ -94,6 +94,7 @@ list_nodes(top_counter *state, uint32_t points, uint32_t shape)
 	                  .depth = points,
 	                  .start = state->seen[state->levels[points] + shape].first};
 	node_list *list = &state->top->list;
+	uint32_t largest = 0;
 
 	node.support = plan->bucket_starts[(shape + 1) << below] - node.first_leaf;
 	if (node.support < plan->goal.min_support ||
@@ -106,9 +107,9 @@ list_nodes(top_counter *state, uint32_t points, uint32_t shape)
 		uint32_t child = list_nodes(state, points + 1,
 		                            shape << (shape_bits(points + 1) - shape_bits(points)) | field);
 
-		node.heavy_support = HOST_MAX(node.heavy_support, child);
+		largest = HOST_MAX(largest, child);
 	}
-	if (node.heavy_support == node.support)
+	if (largest == node.support)
 		return node.support;
 	HOST_GROW(list->nodes, list->count, state->node_capacity);
 	if (plan->series.count > 0)

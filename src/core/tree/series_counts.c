@@ -45,10 +45,20 @@ common_ancestor(const node_path *path, const tree_node *nodes, uint32_t leaf)
 	return passing > 0 ? path->numbers[passing - 1] : NODE_NONE;
 }
 
+static void
+add_to_ancestors(const node_list *list, uint32_t *repeats)
+{
+	uint32_t *parents = nodes_parents(list);
+
+	for (uint32_t i = 0; i < list->count; host_tick(i++))
+		if (parents[i] != NODE_NONE)
+			repeats[parents[i]] += repeats[i];
+	host_free(parents);
+}
+
 /* Two neighbouring leaves of one series are a repeat in every node above both (Hui's method). */
 uint32_t *
-series_repeats(const series_finder *finder, const node_list *list, const uint32_t *parents,
-               const suffix_tree *tree)
+series_repeats(const series_finder *finder, const node_list *list, const suffix_tree *tree)
 {
 	uint32_t *later_leaf = HOST_NEW_ZERO(uint32_t, finder->count),
 			 *repeats = HOST_NEW_ZERO(uint32_t, list->count);
@@ -85,10 +95,8 @@ series_repeats(const series_finder *finder, const node_list *list, const uint32_
 		}
 		host_check_interrupts();
 	}
-	for (uint32_t i = 0; i < list->count; host_tick(i++))
-		if (parents[i] != NODE_NONE)
-			repeats[parents[i]] += repeats[i];
 	host_free(path.numbers);
 	host_free(later_leaf);
+	add_to_ancestors(list, repeats);
 	return repeats;
 }

@@ -33,6 +33,6 @@ series_at(const series_finder *finder, uint32_t position)
 
 /* By node, in a new array: the occurrences beyond the first in each series. */
 extern uint32_t *series_repeats(const series_finder *finder, const node_list *list,
-                                const uint32_t *parents, const suffix_tree *tree);
+                                const suffix_tree *tree);
 
 #endif

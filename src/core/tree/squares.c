@@ -22,6 +22,7 @@ squares_prepare(square_finder *finder, const rank_text *text, uint32_t min_half,
 		return;
 	tree_build(tree, text, 2);
 	nodes_collect(&finder->list, tree, 2, min_half);
+	finder->largest = nodes_largest_children(&finder->list);
 	minima_create(&finder->minima, tree->common, tree->count);
 	finder->leaf_of = HOST_NEW(uint32_t, text->length);
 	for (uint32_t leaf = 0; leaf < tree->count; leaf++)
@@ -121,22 +122,25 @@ leaf_is_within(const square_finder *finder, uint32_t position, uint32_t first, u
 
 /* Every pair that parts at the node has a leaf outside its largest child; those are n log n. */
 static bool
-each_at_node(const square_finder *finder, const tree_node *node, bool shift, square_callback found,
+each_at_node(const square_finder *finder, uint32_t number, bool shift, square_callback found,
              void *arg)
 {
+	const tree_node *node = &finder->list.nodes[number];
+	tree_node heavy = finder->largest[number] != NODE_NONE
+	                      ? finder->list.nodes[finder->largest[number]]
+	                      : (tree_node){.first_leaf = node->first_leaf, .support = 1};
 	uint32_t half = node->depth;
 
-	for (uint32_t light = 0; light < node->support - node->heavy_support; light++)
+	for (uint32_t light = 0; light < node->support - heavy.support; light++)
 	{
 		uint32_t leaf = node->first_leaf + light;
 		uint32_t start, starts[2], count = 0;
 
-		start = finder->tree.starts[leaf < node->heavy_first ? leaf : leaf + node->heavy_support];
+		start = finder->tree.starts[leaf < heavy.first_leaf ? leaf : leaf + heavy.support];
 		if (leaf_is_within(finder, start + half, node->first_leaf, node->support) &&
 		    alike_for(finder, start, half) == half)
 			starts[count++] = start;
-		if (start >= half &&
-		    leaf_is_within(finder, start - half, node->heavy_first, node->heavy_support))
+		if (start >= half && leaf_is_within(finder, start - half, heavy.first_leaf, heavy.support))
 			starts[count++] = start - half;
 		for (uint32_t i = 0; i < count; i++)
 		{
@@ -158,7 +162,7 @@ each_square(const square_finder *finder, bool shift, square_callback found, void
 		return;
 	for (uint32_t i = 0; i < finder->list.count; i++)
 		if (finder->list.nodes[i].depth <= finder->max_half &&
-		    !each_at_node(finder, &finder->list.nodes[i], shift, found, arg))
+		    !each_at_node(finder, i, shift, found, arg))
 			return;
 }
 

@@ -13,6 +13,7 @@ typedef struct square_finder
 	/* For long halves only. */
 	suffix_tree tree;
 	node_list list;
+	uint32_t *largest; /* each node's largest child */
 	uint32_t *leaf_of; /* by position */
 	range_minima minima;
 } square_finder;

@@ -1,7 +1,8 @@
-/* Orders tied suffixes by reading on, a few points at a time and flat runs in one step. */
+/* Orders tied suffixes by reading on, a few points at a time and runs in one step. */
 #include "core/base/bits.h"
 #include "core/base/simd.h"
 #include "core/base/sort.h"
+#include "core/tree/runs.h"
 #include "core/tree/tree_ties.h"
 
 #define ROUND_POINTS 4
@@ -11,7 +12,7 @@
 
 /*
  * Work is counted in rough nanoseconds. The budget starts small where most of the text is tied, and
- * each suffix that is passed adds somewhat less than linking it would cost. So long repeats fail
+ * each suffix that is settled adds somewhat less than linking it would cost. So long repeats fail
  * early, while many short ties can still be read to their ends.
  */
 #define START_A_POINT 64
@@ -19,9 +20,11 @@
 #define CREDIT_A_SUFFIX 192
 #define ROUND_COST(depth) (12 + (depth) / 8)
 
-/* How much more a patient goal may spend, and a depth to which it can then read all suffixes. */
+/* How much more a patient goal may spend. */
 #define PATIENCE 16
-#define DEEP 256
+
+/* Smaller groups are not searched for a run, unless it is flat. */
+#define LEAST_FOR_RUNS 16
 
 /* Suffixes first to end - 1 of the tree, all alike for `depth` points. */
 typedef struct tie
@@ -36,8 +39,8 @@ typedef struct refiner
 	suffix_tree *tree;
 	packed_text text;
 	tree_goal goal;
-	tree_extent extent;
-	int64_t budget;
+	int64_t budget, credit;
+	run_reader runs;
 	uint64_t *keys;
 	size_t key_capacity;
 	tie *todo;
@@ -123,6 +126,7 @@ settle(refiner *state, tie group, bool may_go_on)
 	}
 	for (uint32_t i = group.first + 1; i < group.end; i++)
 		state->tree->common[i] = group.depth;
+	state->budget += (group.end - group.first) * state->credit;
 }
 
 static void
@@ -168,18 +172,6 @@ stays_flat(const packed_text *text, size_t at, size_t count)
 	       0;
 }
 
-static uint32_t
-flat_length(const packed_text *text, size_t at)
-{
-	uint32_t length = 0;
-
-	while (stays_flat(text, at + length, 16))
-		length += 16;
-	while (stays_flat(text, at + length, 1))
-		length++;
-	return length;
-}
-
 static bool
 all_stay_flat(const refiner *state, tie group)
 {
@@ -189,49 +181,33 @@ all_stay_flat(const refiner *state, tie group)
 	return true;
 }
 
-/* Runs that end in a fall come first, shortest first; then those that rise, longest first. */
 static void
-split_by_flat_run(refiner *state, tie group)
+split_by_run(refiner *state, tie group, run_rule rule)
 {
 	uint32_t count = group.end - group.first;
 	uint32_t *starts = state->tree->starts + group.first;
 	uint64_t *keys = state->keys;
 	uint32_t previous = 0;
 
-	for (uint32_t i = 0; i < count; i++)
-	{
-		uint32_t at = starts[i] + group.depth, length = flat_length(&state->text, at);
-
-		keys[i] = packed_at(&state->text, at + length) > packed_at(&state->text, at - 1) ? ~length
-		                                                                                 : length;
-		state->budget -= 4 + length / 8;
-		if (state->budget < 0)
-			return;
-		host_check_interrupts();
-	}
-	sort_tagged(keys, starts, count);
+	if (count >= LEAST_FOR_RUNS)
+		sort_by_tag(keys, starts, count);
+	runs_measure(&state->runs, rule, starts, count, group.depth, keys);
+	if (state->budget < 0)
+		return;
+	sort_tagged_monotone(keys, starts, count);
 	for (uint32_t from = 0, to = 1; from < count; from = to++)
 	{
-		uint32_t key = (uint32_t) keys[from];
-		uint32_t depth = group.depth + HOST_MIN(key, ~key);
+		uint64_t key = keys[from];
+		uint32_t depth = runs_depth_of(key);
 
 		while (to < count && keys[to] == key)
 			to++;
 		if (from > 0)
 			state->tree->common[group.first + from] = HOST_MIN(previous, depth);
-		settle(state, (tie){group.first + from, group.first + to, depth}, true);
+		settle(state, (tie){group.first + from, group.first + to, depth}, runs_goes_on(key));
 		previous = depth;
+		host_tick(from);
 	}
-}
-
-/* So large a share of the suffixes ties only in periodic data, where reading on would be wasted. */
-static bool
-is_mostly_repeats(const refiner *state, tie group)
-{
-	return state->extent != TREE_SPARSE && (state->goal.max_depth > DEEP || !state->goal.patient) &&
-	       group.end - group.first >
-	           HOST_MAX((state->extent == TREE_WHOLE ? state->tree->count : state->text.length) / 2,
-	                    1024);
 }
 
 static void
@@ -247,14 +223,16 @@ refine_group(refiner *state, tie whole)
 	while (state->todo_count > 0 && state->budget >= 0)
 	{
 		tie group = state->todo[--state->todo_count];
+		uint32_t count = group.end - group.first;
+		run_rule rule = {.period = 1};
 
-		if (is_mostly_repeats(state, group))
-			state->budget = -1;
-		else if (all_stay_flat(state, group))
-			split_by_flat_run(state, group);
+		if (all_stay_flat(state, group) ||
+		    (count >= LEAST_FOR_RUNS && runs_guess(&state->runs, state->tree->starts + group.first,
+		                                           count, group.depth, &rule)))
+			split_by_run(state, group, rule);
 		else
 		{
-			state->budget -= (int64_t) (group.end - group.first) * ROUND_COST(group.depth);
+			state->budget -= (int64_t) count * ROUND_COST(group.depth);
 			if (state->budget >= 0)
 				split_by_points(state, group);
 		}
@@ -346,6 +324,7 @@ refine_flat_group(refiner *state, tie group)
 	longest_high = induce_flat_runs(state, (int64_t) group.end - 1, &high, -1);
 	if (falling > 0 && rising > 0)
 		common[low] = HOST_MIN(longest_low, longest_high);
+	state->budget += (group.end - seeds) * state->credit;
 }
 
 /* The next tied groups that are large enough, from place *next on. Their points are prefetched. */
@@ -391,13 +370,15 @@ bool
 tree_refine(suffix_tree *tree, const packed_text *text, tree_goal goal, tree_extent extent)
 {
 	int64_t patience = goal.patient ? PATIENCE : 1;
-	refiner state = {.tree = tree, .text = *text, .goal = goal, .extent = extent};
+	refiner state = {.tree = tree, .text = *text, .goal = goal};
 	tie groups[LOOK_AHEAD];
 	uint32_t next = 0, credited = 0;
 	size_t count;
 
 	if (goal.max_depth <= SHAPE_POINTS)
 		return true;
+	state.credit = CREDIT_A_SUFFIX * patience;
+	state.runs = (run_reader){.text = *text, .budget = &state.budget};
 	state.budget =
 		patience * starting_budget(tree, extent == TREE_PART ? tree->count : text->length);
 	while (state.budget >= 0 && (count = find_ties(&state, &next, groups)) > 0)
@@ -405,8 +386,8 @@ tree_refine(suffix_tree *tree, const packed_text *text, tree_goal goal, tree_ext
 		host_check_interrupts();
 		for (size_t i = 0; i < count && state.budget >= 0; i++)
 		{
-			state.budget += (int64_t) (groups[i].first - credited) * CREDIT_A_SUFFIX * patience;
-			credited = groups[i].first;
+			state.budget += (int64_t) (groups[i].first - credited) * state.credit;
+			credited = groups[i].end;
 			if (extent != TREE_SPARSE &&
 			    stays_flat(text, tree->starts[groups[i].first] + 1, SHAPE_POINTS - 1))
 				refine_flat_group(&state, groups[i]);
