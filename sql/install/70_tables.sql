@@ -31,3 +31,12 @@ CREATE FUNCTION op_series(source regclass,
 	value_column name DEFAULT NULL)
 RETURNS TABLE (sensor text, series opseries)
 	AS 'MODULE_PATHNAME' LANGUAGE C STABLE COST 100000 ROWS 100;
+
+-- What those send to the workers of Citus, or through postgres_fdw, grouped by sensor.
+CREATE FUNCTION opst_gather_step(internal, "any", "any", "any", bytea) RETURNS internal
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION opst_gather_final(internal) RETURNS bytea
+	AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+CREATE AGGREGATE opst_gather(sensor "any", ts "any", value "any", task bytea) (
+	SFUNC = opst_gather_step, STYPE = internal, SSPACE = 16384, FINALFUNC = opst_gather_final,
+	FINALFUNC_MODIFY = READ_WRITE, PARALLEL = SAFE);

@@ -159,6 +159,10 @@ COMMENT ON FUNCTION op_planner_support IS 'costs and row counts for the planner'
 COMMENT ON FUNCTION op_search_support IS 'row counts for the planner';
 COMMENT ON FUNCTION op_contains_selectivity IS 'selectivity of @>';
 COMMENT ON FUNCTION op_contains_cartesian_selectivity IS 'selectivity of @~';
+COMMENT ON AGGREGATE opst_gather("any", "any", "any", bytea)
+	IS 'the work that the table functions send to other servers';
+COMMENT ON FUNCTION opst_gather_step IS 'aggregate transition';
+COMMENT ON FUNCTION opst_gather_final IS 'aggregate result';
 COMMENT ON FUNCTION opst_handler IS 'the index access method';
 COMMENT ON FUNCTION opst_order_relation IS 'names the relation of opseries_ops';
 COMMENT ON FUNCTION opst_cartesian_relation IS 'names the relation of opseries_cartesian_ops';

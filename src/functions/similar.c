@@ -30,8 +30,8 @@ SCOPED_FUNCTION(op_distance, RETURNS_VALUE)
 	PG_RETURN_FLOAT8(similar_distance(similar_difference(a, b, length), length));
 }
 
-static void *
-make_example(Datum value, match_relation relation)
+similar_example *
+similar_example_of(Datum value)
 {
 	similar_example *example = palloc(sizeof(similar_example));
 	uint32 length = pattern_open((struct varlena *) DatumGetPointer(value)).count;
@@ -49,14 +49,20 @@ make_example(Datum value, match_relation relation)
 	return example;
 }
 
-static void
-begin_search(similar_search *search, similar_example *example, uint64 wanted, double max_distance,
-             bool overlapping)
+static void *
+make_example(Datum value, match_relation relation)
+{
+	return similar_example_of(value);
+}
+
+void
+similar_search_for(similar_search *search, similar_example *example, uint64 wanted, int64 bound,
+                   bool overlapping)
 {
 	search->example = example;
 	search->list = (nearest_list){.wanted = wanted,
 	                              .apart = overlapping ? 1 : example->length,
-	                              .bound = similar_bound(max_distance, example->length)};
+	                              .bound = Min(bound, similar_bound(1, example->length))};
 }
 
 void
@@ -64,6 +70,7 @@ similar_search_begin(similar_search *search, FunctionCallInfo fcinfo, int first,
 {
 	int64 k = PG_ARGISNULL(first + 1) ? PG_INT64_MAX : PG_GETARG_INT64(first + 1);
 	double max_distance = PG_ARGISNULL(first + 2) ? 1 : PG_GETARG_FLOAT8(first + 2);
+	similar_example *example;
 
 	call_at_least(k, 1, "k", "Give the number of windows that you want, or NULL for all.");
 	if (isnan(max_distance) || max_distance < 0)
@@ -74,15 +81,22 @@ similar_search_begin(similar_search *search, FunctionCallInfo fcinfo, int first,
 	/* One row past the limit is enough to refuse the call. */
 	if (!call_rows_allowed(k))
 		k = (int64) settings_max_rows + 1;
-	begin_search(search, prepared_argument(fcinfo, first, MATCH_ORDER, make_example), k,
-	             max_distance, overlapping);
+	example = prepared_argument(fcinfo, first, MATCH_ORDER, make_example);
+	similar_search_for(search, example, k, similar_bound(max_distance, example->length),
+	                   overlapping);
+}
+
+void
+similar_check_rows(uint64 count)
+{
+	call_check_rows(count, "Give a smaller k or max_distance.");
 }
 
 void
 similar_search_finish(similar_search *search)
 {
 	nearest_finish(&search->list);
-	call_check_rows(search->list.count, "Give a smaller k or max_distance.");
+	similar_check_rows(search->list.count);
 }
 
 static void
@@ -157,7 +171,8 @@ SCOPED_FUNCTION(op_least_distance, RETURNS_VALUE)
 	similar_search search;
 	store_reader series;
 
-	begin_search(&search, prepared_argument(fcinfo, 1, MATCH_ORDER, make_example), 1, 1, true);
+	similar_search_for(&search, prepared_argument(fcinfo, 1, MATCH_ORDER, make_example), 1,
+	                   PG_INT64_MAX, true);
 	series_open(&series, PG_GETARG_DATUM(0));
 	similar_series(search.example, &series, 0, &search.list);
 	nearest_finish(&search.list);

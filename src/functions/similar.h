@@ -12,11 +12,19 @@ typedef struct similar_search
 	nearest_list list;
 } similar_search;
 
+/* From a detoasted oppattern. Refuses one that is too long. */
+extern similar_example *similar_example_of(Datum value);
+
+/* `wanted` and `bound` are those of nearest.h. */
+extern void similar_search_for(similar_search *search, similar_example *example, uint64 wanted,
+                               int64 bound, bool overlapping);
+
 /* The arguments `example`, `k` and `max_distance` come in that order from `first`. */
 extern void similar_search_begin(similar_search *search, FunctionCallInfo fcinfo, int first,
                                  bool overlapping);
 
 /* Sorts the result, and refuses one past opst.max_rows. */
 extern void similar_search_finish(similar_search *search);
+extern void similar_check_rows(uint64 count);
 
 #endif

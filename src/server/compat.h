@@ -14,6 +14,8 @@
 	(*(kind) = UNKNOWN_FIELD,                                                                      \
 	 DecodeTimezoneAbbrev(0, name, kind, offset, zone, &(DateTimeErrorExtra){0}))
 #define COMPAT_MAP_COLUMNS(from, to) build_attrmap_by_name(from, to, false)
+#define COMPAT_SET_FIRING(table, trigger, firing, mode)                                            \
+	EnableDisableTrigger(table, trigger, InvalidOid, firing, false, true, mode)
 #define COMPAT_SCHEMA_ACLCHECK(schema, user, mode)                                                 \
 	object_aclcheck(NamespaceRelationId, schema, user, mode)
 #else
@@ -22,6 +24,8 @@
 #define COMPAT_DECODE_ABBREVIATION(name, kind, offset, zone)                                       \
 	(*(kind) = DecodeTimezoneAbbrev(0, name, offset, zone))
 #define COMPAT_MAP_COLUMNS build_attrmap_by_name
+#define COMPAT_SET_FIRING(table, trigger, firing, mode)                                            \
+	EnableDisableTrigger(table, trigger, firing, false, mode)
 #define COMPAT_SCHEMA_ACLCHECK pg_namespace_aclcheck
 
 /* We hide our symbols, as later versions do, so the entry points need marking. */

@@ -6,7 +6,7 @@ use PostgreSQL::Test::Utils;
 use Test::More;
 
 # These pages need more than a database, and each has a test of its own.
-my %elsewhere = map { ("docs/recipes/$_.md" => 1) } qw(scheduled-job sharding clustering);
+my %elsewhere = map { ("docs/recipes/$_.md" => 1) } qw(scheduled-job sharding timescaledb clustering);
 my $node = start_server('main', bare => 1);
 $node->safe_psql('template1', '\i tools/sample.sql');
 

@@ -2,51 +2,50 @@
 #include "postgres.h"
 
 #include "functions/prepared.h"
+#include "tables/query/match_feed.h"
 #include "tables/query/query.h"
-#include "tables/query/window_feed.h"
 
 typedef struct find_call
 {
-	window_feed feed;
 	table_query query;
 	call_rows rows;
-	const match_pattern *pattern;
-	const chunk *points;
 } find_call;
 
 static void
-put_match(void *arg, uint32 start)
+put_match(void *arg, time_range times)
 {
 	find_call *call = arg;
 
-	query_put_sensor(&call->rows, query_sensor(&call->query));
-	query_put_time(&call->rows, &call->query, chunk_time(call->points, start));
-	query_put_time(&call->rows, &call->query,
-	               chunk_time(call->points, start + call->pattern->length - 1));
+	query_put_window(&call->rows, &call->query, query_sensor(&call->query), times);
 	call_end_row(&call->rows);
 }
 
 static void
-scan_run(window_feed *feed, const code_run *run, const chunk *points)
+put_parcel(void *arg, Datum key, StringInfo parcel)
 {
-	find_call *call = (find_call *) feed;
+	find_call *call = arg;
 
-	call->points = points;
-	match_run(call->pattern, run, run->count, 0, &(match_sink){.found = put_match, .arg = call});
+	query_set_sensor(&call->query, key);
+	for (table_window window; parcel_next_window(parcel, &window, false);)
+		put_match(call, window.times);
 }
 
 SCOPED_FUNCTION(op_find, RETURNS_VALUE)
 {
+	remote_task task = {.kind = TASK_MATCHES, .pattern = PG_GETARG_DATUM(1)};
+	const match_pattern *pattern;
+	match_feed feed;
 	find_call call;
 
 	call_rows_begin(&call.rows, fcinfo);
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2))
 		return (Datum) 0;
-	call.pattern = prepared_pattern(fcinfo, 1, call_relation(PG_GETARG_DATUM(2)), PG_UINT32_MAX);
+	task.relation = call_relation(PG_GETARG_DATUM(2));
+	pattern = prepared_pattern(fcinfo, 1, task.relation, PG_UINT32_MAX);
 	query_begin(&call.query, fcinfo, 3);
-	if (call.pattern->relation == MATCH_ORDER)
-		call.query.pattern = PG_GETARG_DATUM(1);
-	window_feed_begin(&call.feed, call.pattern->length, scan_run);
-	query_run(&call.query, &call.feed.sink);
+	if (task.relation == MATCH_ORDER)
+		call.query.pattern = task.pattern;
+	if (!query_run_remotely(&call.query, task, put_parcel, &call))
+		query_run(&call.query, match_feed_begin(&feed, pattern, put_match, &call));
 	return (Datum) 0;
 }

@@ -1,114 +1,129 @@
-/* op_find_similar. The points go by only once, so a window's times are noted when it is offered. */
+/* op_find_similar. */
 #include "postgres.h"
 
-#include "functions/similar.h"
-#include "tables/query/query.h"
-#include "tables/query/window_feed.h"
+#include "catalog/pg_operator.h"
+#include "miscadmin.h"
 
-typedef struct noted_window
+#include "tables/query/nearest_feed.h"
+
+/* Other servers send each sensor's nearest windows, which are then sorted by the first three. */
+enum
 {
-	uint64 place;
-	time_range times;
-	text *sensor;
-} noted_window;
+	SENT_DIFFERENCE,
+	SENT_SENSOR,
+	SENT_NUMBER,
+	SENT_FIRST,
+	SENT_LAST,
+	SENT_COLUMNS
+};
 
 typedef struct similar_call
 {
-	window_feed feed;
 	table_query query;
 	similar_search search;
-	const chunk *points;
-
-	noted_window *noted; /* by place */
-	size_t count, capacity;
+	call_rows rows;
+	Tuplesortstate *sent; /* NULL until a parcel comes */
+	TupleTableSlot *slot;
 } similar_call;
 
-static noted_window *
-find_noted(const similar_call *call, uint64 key)
-{
-	size_t low = 0, high = call->count;
-
-	while (high - low > 1)
-		if (call->noted[(low + high) / 2].place <= NEAREST_PLACE(key))
-			low = (low + high) / 2;
-		else
-			high = (low + high) / 2;
-	return &call->noted[low];
-}
-
-/* Drops the notes on windows that nearer ones have displaced. */
 static void
-forget_displaced(similar_call *call)
+put_window(similar_call *call, const text *sensor, table_window window)
 {
-	const nearest_list *list = &call->search.list;
-	bool *live = HOST_NEW_ZERO(bool, call->count);
-	size_t kept = 0;
-
-	for (size_t i = 0; i < list->count + list->chain_count; host_tick(i++))
-		live[find_noted(call, i < list->count ? list->keys[i] : list->chain[i - list->count]) -
-		     call->noted] = true;
-	for (size_t i = 0; i < call->count; host_tick(i++))
-		if (live[i])
-			call->noted[kept++] = call->noted[i];
-		else
-			host_free(call->noted[i].sensor);
-	call->count = kept;
-	pfree(live);
+	query_put_window(&call->rows, &call->query, sensor, window.times);
+	call_put(&call->rows,
+	         Float8GetDatum(similar_distance(window.difference, call->search.example->length)));
+	call_end_row(&call->rows);
 }
 
 static void
-note_window(void *arg, uint64 place)
+search_here(similar_call *call)
+{
+	nearest_feed feed;
+
+	query_run(&call->query, nearest_feed_begin(&feed, &call->search, &call->query));
+	similar_search_finish(&call->search);
+	for (size_t i = 0; i < call->search.list.count; i++)
+	{
+		text *sensor;
+		table_window window = nearest_feed_window(&feed, i, &sensor);
+
+		put_window(call, sensor, window);
+	}
+}
+
+static void
+begin_sort(similar_call *call)
+{
+	const sensor_kind *kind = &call->query.source.sensors;
+	TupleDesc columns = CreateTemplateTupleDesc(SENT_COLUMNS);
+
+	for (int i = 0; i < SENT_COLUMNS; i++)
+		TupleDescInitEntry(columns, (AttrNumber) (i + 1), NULL,
+		                   i == SENT_SENSOR ? kind->type : INT8OID, -1, 0);
+	call->slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
+	call->sent = tuplesort_begin_heap(
+		columns, 3, (AttrNumber[]){SENT_DIFFERENCE + 1, SENT_SENSOR + 1, SENT_NUMBER + 1},
+		(Oid[]){Int8LessOperator, kind->less, Int8LessOperator},
+		(Oid[]){InvalidOid, kind->collation, InvalidOid}, (bool[3]){false}, work_mem, NULL,
+		TUPLESORT_NONE);
+}
+
+static void
+sort_parcel(void *arg, Datum key, StringInfo parcel)
 {
 	similar_call *call = arg;
-	const nearest_list *list = &call->search.list;
-	uint32 start = (uint32) (place - call->feed.place);
-	text *sensor = query_sensor(&call->query);
+	table_window window;
 
-	HOST_GROW(call->noted, call->count, call->capacity);
-	call->noted[call->count++] =
-		(noted_window){place,
-	                   {chunk_time(call->points, start),
-	                    chunk_time(call->points, start + call->search.example->length - 1)},
-	                   sensor != NULL ? DatumGetTextPCopy(PointerGetDatum(sensor)) : NULL};
-	if (call->count > 2 * (list->count + list->chain_count) + 1024)
-		forget_displaced(call);
+	if (call->sent == NULL)
+		begin_sort(call);
+	for (int64 number = 0; parcel_next_window(parcel, &window, true); number++)
+	{
+		Datum values[SENT_COLUMNS] = {Int64GetDatum(window.difference), key, Int64GetDatum(number),
+		                              Int64GetDatum(window.times.first),
+		                              Int64GetDatum(window.times.last)};
+
+		memcpy(ExecClearTuple(call->slot)->tts_values, values, sizeof(values));
+		memset(call->slot->tts_isnull, false, SENT_COLUMNS * sizeof(bool));
+		tuplesort_puttupleslot(call->sent, ExecStoreVirtualTuple(call->slot));
+	}
 }
 
 static void
-scan_run(window_feed *feed, const code_run *run, const chunk *points)
+put_sent(similar_call *call)
 {
-	similar_call *call = (similar_call *) feed;
+	const Datum *values = call->slot->tts_values;
 
-	call->points = points;
-	similar_run(call->search.example, run, run->count, feed->place, &call->search.list);
+	tuplesort_performsort(call->sent);
+	for (uint64 count = 1; count <= call->search.list.wanted &&
+	                       tuplesort_gettupleslot(call->sent, true, false, call->slot, NULL);
+	     count++)
+	{
+		similar_check_rows(count);
+		slot_getallattrs(call->slot);
+		query_set_sensor(&call->query, values[SENT_SENSOR]);
+		put_window(
+			call, query_sensor(&call->query),
+			(table_window){{DatumGetInt64(values[SENT_FIRST]), DatumGetInt64(values[SENT_LAST])},
+		                   (uint32) DatumGetInt64(values[SENT_DIFFERENCE])});
+	}
+	tuplesort_end(call->sent);
 }
 
 SCOPED_FUNCTION(op_find_similar, RETURNS_VALUE)
 {
+	remote_task task = {.kind = TASK_NEAREST, .pattern = PG_GETARG_DATUM(1)};
 	similar_call call = {0};
-	nearest_list *list = &call.search.list;
-	call_rows rows;
 
-	call_rows_begin(&rows, fcinfo);
+	call_rows_begin(&call.rows, fcinfo);
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
 		return (Datum) 0;
 	similar_search_begin(&call.search, fcinfo, 1, false);
-	list->noted = note_window;
-	list->arg = &call;
 	query_begin(&call.query, fcinfo, 4);
-	window_feed_begin(&call.feed, call.search.example->length, scan_run);
-	query_run(&call.query, &call.feed.sink);
-	similar_search_finish(&call.search);
-	for (size_t i = 0; i < list->count; i++)
-	{
-		const noted_window *window = find_noted(&call, list->keys[i]);
-
-		query_put_sensor(&rows, window->sensor);
-		query_put_time(&rows, &call.query, window->times.first);
-		query_put_time(&rows, &call.query, window->times.last);
-		call_put(&rows, Float8GetDatum(similar_distance(NEAREST_DIFFERENCE(list->keys[i]),
-		                                                call.search.example->length)));
-		call_end_row(&rows);
-	}
+	task.wanted = call.search.list.wanted;
+	task.bound = call.search.list.bound;
+	if (!query_run_remotely(&call.query, task, sort_parcel, &call))
+		search_here(&call);
+	else if (call.sent != NULL)
+		put_sent(&call);
 	return (Datum) 0;
 }

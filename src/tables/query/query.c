@@ -25,37 +25,37 @@ query_sensor(table_query *query)
 	return query->sensor;
 }
 
-static void
-set_sensor(table_query *query, Datum key)
+void
+query_set_sensor(table_query *query, Datum key)
 {
 	host_free(query->sensor);
 	query->sensor = NULL;
 	query->key = key;
 }
 
-typedef struct untimed_reader
+typedef struct query_hooks
 {
 	row_hooks hooks;
 	table_query *query;
 	point_sink *sink;
-} untimed_reader;
+	row_sort *sort;
+} query_hooks;
 
 static void
 send_untimed(row_hooks *hooks, Datum key, Datum value)
 {
-	untimed_reader *reader = (untimed_reader *) hooks;
+	query_hooks *own = (query_hooks *) hooks;
 	store_reader series;
 
-	set_sensor(reader->query, key);
+	query_set_sensor(own->query, key);
 	series_open(&series, value);
 	for (uint32 block = 0; block * BLOCK_POINTS < series.length; block++)
 	{
 		const value_block *values = store_value_block(&series, block);
 
-		reader->sink->points(reader->sink,
-		                     &(chunk){.count = values->run.count, .value_block = values});
+		own->sink->points(own->sink, &(chunk){.count = values->run.count, .value_block = values});
 	}
-	reader->sink->end(reader->sink);
+	own->sink->end(own->sink);
 	store_close(&series);
 }
 
@@ -124,10 +124,38 @@ find_changes(table_query *query, piece_store *pieces, range_set *changes)
 	return stored;
 }
 
+bool
+query_run_remotely(table_query *query, remote_task task, parcel_taker take, void *arg)
+{
+	task.times = query->times;
+	task.max_gap = query->max_gap;
+	query->is_local = query->is_local || query->follow != NULL || time_is_empty(query->times) ||
+	                  !remote_run(&query->source, &task, query->sensors, take, arg);
+	return !query->is_local;
+}
+
+static void
+sort_parcel(void *arg, Datum key, StringInfo parcel)
+{
+	query_hooks *own = arg;
+
+	parcel_read_points(parcel, key, own->sort, &own->hooks);
+}
+
+static bool
+fetch_packed(row_hooks *hooks, row_sort *sort)
+{
+	query_hooks *own = (query_hooks *) hooks;
+	remote_task task = {.kind = hooks->untimed != NULL ? TASK_ALL_POINTS : TASK_POINTS};
+
+	own->sort = sort;
+	return query_run_remotely(own->query, task, sort_parcel, own);
+}
+
 void
 query_run(table_query *query, point_sink *sink)
 {
-	untimed_reader untimed = {.query = query, .sink = sink};
+	query_hooks own = {.hooks.fetch = fetch_packed, .query = query, .sink = sink};
 	range_set changes, candidates;
 	table_reader reader;
 	piece_store pieces;
@@ -138,17 +166,17 @@ query_run(table_query *query, point_sink *sink)
 	if (time_is_empty(query->times))
 		return;
 	if (query->takes_untimed && time_is_all(query->times) && query->max_gap == NULL)
-		untimed.hooks.untimed = send_untimed;
+		own.hooks.untimed = send_untimed;
 	if (query->max_gap != NULL)
 		sink = gap_marker_begin(&marker, query->max_gap, &query->source.axis, sink);
 	stored = find_changes(query, &pieces, &changes);
 	narrow = stored && query->pattern != (Datum) 0 &&
 	         find_candidates(query, &pieces, &candidates, &reach);
-	reader_begin(&reader, &query->source, stored ? &pieces : NULL, &changes, &untimed.hooks);
+	reader_begin(&reader, &query->source, stored ? &pieces : NULL, &changes, &own.hooks);
 	while (reader_next_sensor(&reader, narrow ? &candidates : query->sensors,
 	                          !narrow && query->sensors == NULL))
 	{
-		set_sensor(query, reader.key);
+		query_set_sensor(query, reader.key);
 		if (narrow)
 			send_surroundings(query, &reader, &candidates, reach, sink);
 		else

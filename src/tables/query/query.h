@@ -4,6 +4,7 @@
 
 #include "functions/call.h"
 #include "tables/query/reader.h"
+#include "tables/remote/remote.h"
 
 typedef struct table_query
 {
@@ -17,6 +18,8 @@ typedef struct table_query
 	Datum pattern; /* only the surroundings of its matches under 'order' need be read */
 	bool takes_untimed;
 
+	bool is_local; /* no other server can work on the rows */
+
 	/* The sensor that is being read. */
 	Datum key;
 	text *sensor;
@@ -27,6 +30,11 @@ extern void query_begin(table_query *query, FunctionCallInfo fcinfo, int scope);
 
 /* Gives each sensor's series, in order of sensor. */
 extern void query_run(table_query *query, point_sink *sink);
+
+/* Adds the scope to a task, and does as remote_run. */
+extern bool query_run_remotely(table_query *query, remote_task task, parcel_taker take, void *arg);
+
+extern void query_set_sensor(table_query *query, Datum key);
 
 /* The current sensor, or NULL if the table has none. It lasts until the next sensor. */
 extern text *query_sensor(table_query *query);
@@ -44,6 +52,14 @@ static inline void
 query_put_time(call_rows *rows, table_query *query, int64 raw)
 {
 	call_put(rows, TimestampTzGetDatum(axis_result(&query->source.axis, raw)));
+}
+
+static inline void
+query_put_window(call_rows *rows, table_query *query, const text *sensor, time_range times)
+{
+	query_put_sensor(rows, sensor);
+	query_put_time(rows, query, times.first);
+	query_put_time(rows, query, times.last);
 }
 
 #endif

@@ -14,7 +14,8 @@ reader_begin(table_reader *reader, source_table *source, piece_store *pieces,
 	if (changes->count + changes->everywhere.count == 0)
 		return;
 	row_sort_begin(&reader->sort, reader->kind);
-	row_query_read(source, changes, &reader->sort, hooks);
+	if (hooks->fetch == NULL || !hooks->fetch(hooks, &reader->sort))
+		row_query_read(source, changes, &reader->sort, hooks);
 	row_sort_finish(&reader->sort);
 	reader->rows = row_merge_begin(&reader->sort);
 	reader->has_row_key = row_merge_next_sensor(reader->rows, &reader->row_key);

@@ -90,7 +90,7 @@ add_series(row_receiver *receiver, Datum key, Datum value)
 		TimestampTz time = store_time_at(&series, at.position);
 
 		if (!TIMESTAMP_NOT_FINITE(time) && is_wanted(receiver, time))
-			row_sort_add(receiver->sort, key, time, at.value);
+			receiver->points.add(receiver->points.arg, key, time, at.value);
 	}
 }
 
@@ -130,23 +130,27 @@ add_row(row_receiver *receiver, const Datum *values, const bool *nulls)
 	}
 	if (receiver->hooks->placed != NULL)
 		receiver->hooks->placed(receiver->hooks, DatumGetObjectId(values[2]), time);
-	row_sort_add(receiver->sort, key, time, value);
+	receiver->points.add(receiver->points.arg, key, time, value);
 }
 
-static bool
-receive_row(TupleTableSlot *slot, DestReceiver *self)
+void
+row_receiver_take(row_receiver *receiver, const Datum *values, const bool *nulls)
 {
-	row_receiver *receiver = (row_receiver *) self;
-	MemoryContext caller;
+	MemoryContext caller = MemoryContextSwitchTo(receiver->scratch);
 
-	slot_getallattrs(slot);
-	caller = MemoryContextSwitchTo(receiver->scratch);
-	add_row(receiver, slot->tts_values, slot->tts_isnull);
+	add_row(receiver, values, nulls);
 	if (++receiver->rows % PROGRESS_ROWS == 0 && receiver->hooks->progress != NULL)
 		receiver->hooks->progress(receiver->hooks, receiver->rows);
 	MemoryContextSwitchTo(caller);
 	if (!receiver->scratch->isReset)
 		MemoryContextReset(receiver->scratch);
+}
+
+static bool
+receive_row(TupleTableSlot *slot, DestReceiver *self)
+{
+	slot_getallattrs(slot);
+	row_receiver_take((row_receiver *) self, slot->tts_values, slot->tts_isnull);
 	return true;
 }
 
@@ -171,12 +175,13 @@ do_nothing(DestReceiver *self)
 }
 
 void
-row_receiver_begin(row_receiver *receiver, source_table *source, row_sort *sort, row_hooks *hooks)
+row_receiver_begin(row_receiver *receiver, source_table *source, point_taker points,
+                   row_hooks *hooks)
 {
 	*receiver = (row_receiver){
 		.base = {receive_row, check_columns, do_nothing, do_nothing, DestTuplestore},
 		.source = source,
-		.sort = sort,
+		.points = points,
 		.hooks = hooks,
 		.home = CurrentMemoryContext,
 		.scratch = AllocSetContextCreate(CurrentMemoryContext, "opst row", ALLOCSET_DEFAULT_SIZES)};

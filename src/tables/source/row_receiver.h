@@ -1,4 +1,4 @@
-/* Takes the rows of a query on a source, turns them into points, and passes them to a sort. */
+/* Takes the rows of a query on a source, and turns them into points. */
 #ifndef OPST_ROW_RECEIVER_H
 #define OPST_ROW_RECEIVER_H
 
@@ -21,6 +21,9 @@ struct row_hooks
 	/* For each row, the partition that has it. */
 	void (*placed)(row_hooks *hooks, Oid table, int64 time);
 
+	/* Fills the sort in some other way than by reading the rows, or returns false. */
+	bool (*fetch)(row_hooks *hooks, row_sort *sort);
+
 	/* Every so often, with the rows read so far. */
 	void (*progress)(row_hooks *hooks, uint64 rows);
 };
@@ -28,12 +31,18 @@ struct row_hooks
 /* For counting rows: these ignore a bad value. */
 extern row_hooks row_hooks_lenient;
 
+typedef struct point_taker
+{
+	void (*add)(void *arg, Datum key, int64 time, double value);
+	void *arg;
+} point_taker;
+
 /* The query's columns are the source's in order of role, and then tableoid if `placed` wants it. */
 typedef struct row_receiver
 {
 	DestReceiver base;
 	source_table *source;
-	row_sort *sort;
+	point_taker points;
 	row_hooks *hooks;
 	const time_list *skipped; /* times that another query reads, or NULL */
 	time_range wanted;
@@ -41,8 +50,11 @@ typedef struct row_receiver
 	MemoryContext home, scratch;
 } row_receiver;
 
-extern void row_receiver_begin(row_receiver *receiver, source_table *source, row_sort *sort,
+extern void row_receiver_begin(row_receiver *receiver, source_table *source, point_taker points,
                                row_hooks *hooks);
+
+/* For a row that does not come from a query. */
+extern void row_receiver_take(row_receiver *receiver, const Datum *values, const bool *nulls);
 
 /* Says which row has a value that float8 cannot hold. */
 extern void row_report_bad_value(int level, source_table *source, Datum key, int64 time);

@@ -13,8 +13,6 @@
 #define LEAST_BUFFER_KILOBYTES (16 * 1024)
 #define ROWS_BETWEEN_CHECKS 1024
 
-#define PACK_BYTES MAXALIGN(VARHDRSZ + BLOCK_MAX_BYTES(BLOCK_POINTS))
-
 typedef struct sensor_buffer
 {
 	timed_point *points;
@@ -35,7 +33,7 @@ row_sort_begin(row_sort *sort, sensor_kind *kind)
 
 	*sort = (row_sort){.kind = kind,
 	                   .columns = CreateTemplateTupleDesc(PACK_COLUMNS),
-	                   .scratch = palloc(2 * PACK_BYTES)};
+	                   .scratch = palloc(ROW_PACK_BYTES)};
 	for (int i = 0; i < PACK_COLUMNS; i++)
 		TupleDescInitEntry(sort->columns, (AttrNumber) (i + 1), NULL, types[i], -1, 0);
 	sort->slot = MakeSingleTupleTableSlot(sort->columns, &TTSOpsVirtual);
@@ -48,37 +46,52 @@ row_sort_begin(row_sort *sort, sensor_kind *kind)
 	sort->sensors = sensor_map_create(kind, sort->buffers, sizeof(sensor_buffer));
 }
 
+row_pack
+row_pack_of(timed_point *points, uint32 count, uint8 *scratch)
+{
+	uint8 *packed_values = scratch, *packed_times = scratch + ROW_PACK_BYTES / 2;
+	double values[BLOCK_POINTS];
+	int64 times[BLOCK_POINTS];
+
+	sort_points(points, count);
+	for (uint32 i = 0; i < count; i++)
+	{
+		values[i] = points[i].value;
+		times[i] = points[i].time;
+	}
+	SET_VARSIZE(packed_values,
+	            VARHDRSZ + block_write_values(values, count, packed_values + VARHDRSZ));
+	SET_VARSIZE(packed_times, VARHDRSZ + block_write_times(times, count, packed_times + VARHDRSZ));
+	return (row_pack){count, (bytea *) packed_values, (bytea *) packed_times};
+}
+
+void
+row_sort_add_pack(row_sort *sort, Datum key, row_pack pack)
+{
+	Datum *columns = ExecClearTuple(sort->slot)->tts_values;
+	time_block times;
+
+	block_open_times(&times, (const uint8 *) VARDATA(pack.times), VARSIZE(pack.times) - VARHDRSZ,
+	                 pack.count);
+	columns[PACK_SENSOR] = key;
+	columns[PACK_FIRST_TIME] = Int64GetDatum(block_time_at(&times, 0));
+	columns[PACK_POINTS] = UInt32GetDatum(pack.count);
+	columns[PACK_VALUES] = PointerGetDatum(pack.values);
+	columns[PACK_TIMES] = PointerGetDatum(pack.times);
+	memset(sort->slot->tts_isnull, false, PACK_COLUMNS * sizeof(bool));
+	tuplesort_puttupleslot(sort->packs, ExecStoreVirtualTuple(sort->slot));
+	CHECK_FOR_INTERRUPTS();
+}
+
 static void
 write_pack(void *arg, Datum key, void *data)
 {
 	row_sort *sort = arg;
 	sensor_buffer *buffer = data;
-	uint8 *packed_values = sort->scratch, *packed_times = sort->scratch + PACK_BYTES;
-	double values[BLOCK_POINTS];
-	int64 times[BLOCK_POINTS];
-	Datum *columns = ExecClearTuple(sort->slot)->tts_values;
 
-	if (buffer->count == 0)
-		return;
-	sort_points(buffer->points, buffer->count);
-	for (uint32 i = 0; i < buffer->count; i++)
-	{
-		values[i] = buffer->points[i].value;
-		times[i] = buffer->points[i].time;
-	}
-	SET_VARSIZE(packed_values,
-	            VARHDRSZ + block_write_values(values, buffer->count, packed_values + VARHDRSZ));
-	SET_VARSIZE(packed_times,
-	            VARHDRSZ + block_write_times(times, buffer->count, packed_times + VARHDRSZ));
-	columns[PACK_SENSOR] = key;
-	columns[PACK_FIRST_TIME] = Int64GetDatum(times[0]);
-	columns[PACK_POINTS] = UInt32GetDatum(buffer->count);
-	columns[PACK_VALUES] = PointerGetDatum(packed_values);
-	columns[PACK_TIMES] = PointerGetDatum(packed_times);
-	memset(sort->slot->tts_isnull, false, PACK_COLUMNS * sizeof(bool));
-	tuplesort_puttupleslot(sort->packs, ExecStoreVirtualTuple(sort->slot));
+	if (buffer->count > 0)
+		row_sort_add_pack(sort, key, row_pack_of(buffer->points, buffer->count, sort->scratch));
 	buffer->count = 0;
-	CHECK_FOR_INTERRUPTS();
 }
 
 /* With very many sensors the packs get short, and this comes down to sorting the rows. */
@@ -96,8 +109,9 @@ limit_memory(row_sort *sort)
 }
 
 void
-row_sort_add(row_sort *sort, Datum key, int64 time, double value)
+row_sort_add(void *arg, Datum key, int64 time, double value)
 {
+	row_sort *sort = arg;
 	sensor_buffer *buffer = sensor_map_get(sort->sensors, key);
 	bool grows = buffer->count == buffer->capacity;
 

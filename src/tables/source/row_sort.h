@@ -30,7 +30,19 @@ point_is_before(const timed_point *a, const timed_point *b)
 	                          : a->value < b->value || (isnan(b->value) && !isnan(a->value));
 }
 
-/* The columns of a pack. */
+/* Up to a block of one sensor's points in order. */
+typedef struct row_pack
+{
+	uint32 count;
+	bytea *values, *times;
+} row_pack;
+
+#define ROW_PACK_BYTES (2 * MAXALIGN(VARHDRSZ + BLOCK_MAX_BYTES(BLOCK_POINTS)))
+
+/* Sorts the points, and packs them into `scratch`, which has that many bytes. */
+extern row_pack row_pack_of(timed_point *points, uint32 count, uint8 *scratch);
+
+/* The columns of a pack in the sort. */
 enum
 {
 	PACK_SENSOR,
@@ -56,7 +68,10 @@ typedef struct row_sort
 } row_sort;
 
 extern void row_sort_begin(row_sort *sort, sensor_kind *kind);
-extern void row_sort_add(row_sort *sort, Datum key, int64 time, double value);
+
+/* The first argument is the sort, so that this can serve as a point_taker. */
+extern void row_sort_add(void *arg, Datum key, int64 time, double value);
+extern void row_sort_add_pack(row_sort *sort, Datum key, row_pack pack);
 
 /* After this, row_merge.h reads the result. */
 extern void row_sort_finish(row_sort *sort);

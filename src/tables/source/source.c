@@ -3,6 +3,7 @@
 
 #include "access/relation.h"
 #include "access/transam.h"
+#include "catalog/pg_collation.h"
 #include "catalog/pg_namespace.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
@@ -103,6 +104,16 @@ refuse_column(Relation table, column_role role, const char *name)
 	                                  arguments[role])));
 }
 
+static void
+set_kinds(source_table *source, const source_choice *choice, Oid collation)
+{
+	sensor_kind_begin(&source->sensors, source->columns[COLUMN_SENSOR].type, collation);
+	source->axis = (time_axis){.type = source->holds_series ? TIMESTAMPTZOID
+	                                                        : source->columns[COLUMN_TIME].type,
+	                           .per_second = choice->per_second,
+	                           .zone = choice->zone};
+}
+
 /* Returns the first role whose column will not do, or COLUMN_ROLES. */
 static column_role
 describe(source_table *source, Relation table, const source_choice *choice)
@@ -134,11 +145,7 @@ describe(source_table *source, Relation table, const source_choice *choice)
 		if (role == COLUMN_SENSOR)
 			collation = attribute->attcollation;
 	}
-	sensor_kind_begin(&source->sensors, source->columns[COLUMN_SENSOR].type, collation);
-	source->axis = (time_axis){.type = source->holds_series ? TIMESTAMPTZOID
-	                                                        : source->columns[COLUMN_TIME].type,
-	                           .per_second = choice->per_second,
-	                           .zone = choice->zone};
+	set_kinds(source, choice, collation);
 	return COLUMN_ROLES;
 }
 
@@ -155,6 +162,26 @@ bool
 source_try_describe(source_table *source, Relation table, const source_choice *choice)
 {
 	return describe(source, table, choice) == COLUMN_ROLES;
+}
+
+bool
+source_of_types(source_table *source, const source_choice *choice, const Oid *types)
+{
+	*source = (source_table){0};
+	for (int role = 0; role < COLUMN_ROLES; role++)
+	{
+		Oid type = getBaseType(types[role]);
+
+		if (choice->names[role] == NULL)
+			continue;
+		if (!will_do(role, type))
+			return false;
+		source->columns[role] = (source_column){(AttrNumber) (role + 1), choice->names[role], type};
+	}
+	source->holds_series = source_type_is_series(source->columns[COLUMN_VALUE].type);
+	set_kinds(source, choice, C_COLLATION_OID);
+	return choice->names[COLUMN_VALUE] != NULL &&
+	       source->holds_series == (choice->names[COLUMN_TIME] == NULL);
 }
 
 bool

@@ -30,6 +30,7 @@ typedef struct source_table
 	const char *name; /* qualified and quoted */
 	source_column columns[COLUMN_ROLES];
 	bool holds_series; /* the value is an opseries, which brings its own times */
+	bool on_citus;     /* a plan has shown that Citus fetches some of its rows */
 	sensor_kind sensors;
 	time_axis axis;
 } source_table;
@@ -52,6 +53,9 @@ extern void source_describe(source_table *source, Relation table, const source_c
 
 /* The same, but it returns false in place of that error. */
 extern bool source_try_describe(source_table *source, Relation table, const source_choice *choice);
+
+/* The same for rows that come with no table. `types` are by role. */
+extern bool source_of_types(source_table *source, const source_choice *choice, const Oid *types);
 
 /* Whether a query by the current user could name the table and read the columns. */
 extern bool source_is_readable(const source_table *source);

@@ -134,6 +134,12 @@ sql_strings(const char *format, ...)
 }
 
 void
+sql_set(const char *name, const char *value)
+{
+	set_config_option(name, value, PGC_SUSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+}
+
+void
 sql_become(sql_role *saved, Oid role)
 {
 	GetUserIdAndSecContext(&saved->user, &saved->security);
@@ -141,8 +147,7 @@ sql_become(sql_role *saved, Oid role)
 	                                 SECURITY_NOFORCE_RLS |
 	                                 (role != saved->user ? SECURITY_RESTRICTED_OPERATION : 0));
 	saved->settings = NewGUCNestLevel();
-	set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
-	                  GUC_ACTION_SAVE, true, 0, false);
+	sql_set("search_path", "pg_catalog, pg_temp");
 }
 
 void

@@ -21,6 +21,11 @@ extern void sql_run(const char *format, ...) pg_attribute_printf(1, 2);
 /* The first column of a query's rows, as strings. */
 extern List *sql_strings(const char *format, ...) pg_attribute_printf(1, 2);
 
+/*
+ * Changes a setting, with a superuser's right, until the nest level that the caller has begun ends.
+ */
+extern void sql_set(const char *name, const char *value);
+
 typedef struct sql_role
 {
 	Oid user;

@@ -13,8 +13,10 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
+#include "tables/source/citus.h"
 #include "tables/source/row_query.h"
 #include "tables/stored/leaves.h"
+#include "tables/stored/timescale.h"
 
 #define ON_EVERY_ROW                                                                               \
 	(TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE)
@@ -63,12 +65,40 @@ problem_of(Relation table, const followed *follow)
 {
 	if (table->rd_rel->relkind == RELKIND_FOREIGN_TABLE)
 		return "is a foreign table";
+	if (RelationGetRelid(table) == follow->source && citus_has_table(follow->source))
+		return "has been distributed";
 	if (table->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
 		return "is temporary";
 	if (!RelationIsPermanent(table) &&
 	    get_rel_persistence(followed_part(follow, PART_STATE)) == RELPERSISTENCE_PERMANENT)
 		return "is unlogged, and a crash would empty it unseen";
 	return NULL;
+}
+
+/* Returns false if it may have a table of compressed rows that cannot be found. */
+static bool
+describe_leaf(leaf *described, Relation table, const followed *follow, Relation triggers)
+{
+	const Trigger *trigger = leaves_trigger(table, follow);
+	Relation compressed;
+
+	*described =
+		(leaf){.id = RelationGetRelid(table), .file = table->rd_rel->relfilenode, .times = NO_TIME};
+	if (trigger != NULL)
+		read_trigger(described, triggers, trigger->tgoid);
+	if (described->id == follow->source || table->rd_rel->relispartition)
+		return true;
+	if (!timescale_find_compressed(described->id, &described->compressed))
+		return false;
+	compressed = OidIsValid(described->compressed)
+	                 ? try_table_open(described->compressed, AccessShareLock)
+	                 : NULL;
+	if (compressed != NULL)
+	{
+		described->compressed_file = compressed->rd_rel->relfilenode;
+		table_close(compressed, NoLock);
+	}
+	return true;
 }
 
 void
@@ -86,18 +116,12 @@ leaves_list(leaf_list *list, const followed *follow)
 	{
 		Relation table = table_open(lfirst_oid(cell), NoLock);
 		const char *problem = problem_of(table, follow);
-		const Trigger *trigger = leaves_trigger(table, follow);
 
+		if (problem == NULL && table->rd_rel->relkind == RELKIND_RELATION &&
+		    !describe_leaf(&list->leaves[list->count++], table, follow, triggers))
+			problem = "may belong to a version of TimescaleDB that opst does not know";
 		if (problem != NULL)
 			list->problem = psprintf("\"%s\" %s", RelationGetRelationName(table), problem);
-		else if (table->rd_rel->relkind == RELKIND_RELATION)
-		{
-			list->leaves[list->count] = (leaf){
-				.id = lfirst_oid(cell), .file = table->rd_rel->relfilenode, .times = NO_TIME};
-			if (trigger != NULL)
-				read_trigger(&list->leaves[list->count], triggers, trigger->tgoid);
-			list->count++;
-		}
 		list->has_pending |= AfterTriggerPendingOnRel(lfirst_oid(cell));
 		table_close(table, NoLock);
 	}
@@ -126,7 +150,7 @@ what_happened(const leaf *now, const leaf *before)
 		return "has no trigger that always fires";
 	if (before == NULL)
 		return "is new";
-	if (before->file != now->file)
+	if (before->file != now->file || before->compressed_file != now->compressed_file)
 		return "has been truncated or rewritten";
 	if (before->trigger != now->trigger || before->version != now->version)
 		return "has been without its trigger";

@@ -12,9 +12,10 @@
 typedef struct leaf
 {
 	Oid id, file;
-	Oid trigger;           /* InvalidOid unless every change to a row is logged */
-	TransactionId version; /* of the trigger's catalog row */
-	time_range times;      /* they cover its rows as of the last refresh */
+	Oid compressed, compressed_file; /* see timescale.h */
+	Oid trigger;                     /* InvalidOid unless every change to a row is logged */
+	TransactionId version;           /* of the trigger's catalog row */
+	time_range times;                /* they cover its rows as of the last refresh */
 } leaf;
 
 typedef struct leaf_list

@@ -17,6 +17,7 @@
 #include "utils/snapmgr.h"
 
 #include "server/scope.h"
+#include "tables/source/citus.h"
 #include "tables/source/sql.h"
 #include "tables/upkeep/follow.h"
 #include "tables/upkeep/links.h"
@@ -68,10 +69,13 @@ describe(source_table *source, const followed *follow)
 static const char *
 zone_name(const char *given)
 {
+	const char *name;
+
 	if (given == NULL)
 		ereport(ERROR, (errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("time_zone is NULL"),
 		                errhint("Leave it out for UTC.")));
-	return pg_get_timezone_name(calendar_zone_or_abbreviation(given));
+	name = pg_get_timezone_name(calendar_zone_or_abbreviation(given));
+	return strcmp(name, "<+00>-00") == 0 ? "UTC" : name;
 }
 
 followed *
@@ -110,6 +114,14 @@ check_followable(Oid source)
 {
 	ListCell *cell;
 
+	if (citus_has_table(source))
+		ereport(ERROR,
+		        (errcode(ERRCODE_WRONG_OBJECT_TYPE),
+		         errmsg("changes to \"%s\" cannot be followed, as Citus keeps its rows in shards",
+		                get_rel_name(source)),
+		         errhint("op_find and the other table functions work without op_follow, on the "
+		                 "workers. For more speed, keep a distributed table of opseries_agg by "
+		                 "sensor and day, and ask that.")));
 	foreach (cell, find_all_inheritors(source, AccessShareLock, NULL))
 	{
 		char kind = get_rel_relkind(lfirst_oid(cell));

@@ -4,6 +4,7 @@
 #include "postgres.h"
 
 #include "access/table.h"
+#include "access/xact.h"
 #include "catalog/pg_authid.h"
 #include "catalog/pg_inherits.h"
 #include "catalog/pg_trigger.h"
@@ -46,6 +47,19 @@ links_exist(const followed *follow)
 	return firing_of(follow->source, follow, &name) != '\0';
 }
 
+/* Not by ALTER TABLE, which TimescaleDB refuses on a chunk. */
+static void
+fire_always(Oid table_id, const char *trigger)
+{
+	Relation table;
+
+	CommandCounterIncrement();
+	table = table_open(table_id, NoLock);
+	COMPAT_SET_FIRING(table, trigger, TRIGGER_FIRES_ALWAYS, ShareRowExclusiveLock);
+	table_close(table, NoLock);
+	CommandCounterIncrement();
+}
+
 static bool
 mend_trigger(Oid table, const followed *follow, bool wait)
 {
@@ -64,7 +78,7 @@ mend_trigger(Oid table, const followed *follow, bool wait)
 		        "EXECUTE FUNCTION %s.op_follow_trigger()",
 		        plain ? "" : "CONSTRAINT", quote_identifier(name), sql_relation(table),
 		        plain ? "" : psprintf("FROM %s", sql_relation(follow->log)), sql_own_schema());
-	sql_run("ALTER TABLE %s ENABLE ALWAYS TRIGGER %s", sql_relation(table), quote_identifier(name));
+	fire_always(table, name);
 	sql_revert(&role);
 	return true;
 }

@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "utils/acl.h"
+#include "utils/guc.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
@@ -17,6 +18,7 @@
 #include "tables/source/sql.h"
 #include "tables/stored/change_log.h"
 #include "tables/stored/stale.h"
+#include "tables/stored/timescale.h"
 #include "tables/upkeep/days.h"
 #include "tables/upkeep/follow.h"
 #include "tables/upkeep/links.h"
@@ -205,7 +207,13 @@ store_state(refresh *run, List *patterns)
 	follow_state_write(state, table, &run->source);
 	relation_close(table, NoLock);
 	for (int i = 0; i < run->leaves.count; i++)
-		watch_for_truncation(run->leaves.leaves[i].id, run->follow->log);
+	{
+		const leaf *stored = &run->leaves.leaves[i];
+
+		watch_for_truncation(stored->id, run->follow->log);
+		if (OidIsValid(stored->compressed))
+			watch_for_truncation(stored->compressed, run->follow->log);
+	}
 }
 
 /* The statements on _matches use the transaction's snapshot, which must see the last refresh. */
@@ -273,8 +281,10 @@ SCOPED_FUNCTION(op_refresh, RETURNS_VALUE)
 	List *given = PG_ARGISNULL(1) || PG_ARGISNULL(2)
 	                  ? NIL
 	                  : matches_given(PG_GETARG_ARRAYTYPE_P(1), call_relation(PG_GETARG_DATUM(2)));
+	int settings = NewGUCNestLevel();
 	ListCell *cell;
 
+	timescale_show_all_rows();
 	PushActiveSnapshot(GetTransactionSnapshot());
 	foreach (cell, follow_latest(table, true))
 		check_privileges(lfirst(cell));
@@ -292,5 +302,6 @@ SCOPED_FUNCTION(op_refresh, RETURNS_VALUE)
 	foreach (cell, follow_latest(table, true))
 		links_mend(lfirst(cell), false);
 	PopActiveSnapshot();
+	AtEOXact_GUC(true, settings);
 	PG_RETURN_VOID();
 }

@@ -1,0 +1,157 @@
+/* Plans the grouped query, and runs it if the plan leaves some of the aggregate to others. */
+#include "postgres.h"
+
+#include "catalog/pg_inherits.h"
+#include "executor/spi.h"
+#include "executor/tstoreReceiver.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+
+#include "tables/remote/remote.h"
+#include "tables/source/citus.h"
+#include "tables/source/row_sql.h"
+#include "tables/source/sql.h"
+
+/* This spares the usual table a second planning. */
+static bool
+may_be_elsewhere(Oid table)
+{
+	char kind = get_rel_relkind(table);
+
+	return kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE || has_subclass(table) ||
+	       citus_has_table(table);
+}
+
+/* Whether some rows come from another server with no aggregate here above them. */
+static bool
+sends_work_away(const Plan *plan, source_table *source)
+{
+	List *below = list_make2(plan->lefttree, plan->righttree);
+	bool sends = IsA(plan, ForeignScan) || citus_is_scan(plan);
+	ListCell *cell;
+
+	check_stack_depth();
+	source->on_citus |= citus_is_scan(plan);
+	if (IsA(plan, Append))
+		below = ((const Append *) plan)->appendplans;
+	else if (IsA(plan, MergeAppend))
+		below = ((const MergeAppend *) plan)->mergeplans;
+	else if (IsA(plan, SubqueryScan))
+		below = list_make1(((const SubqueryScan *) plan)->subplan);
+	foreach (cell, below)
+		if (lfirst(cell) != NULL)
+			sends |= sends_work_away(lfirst(cell), source);
+	return sends && !IsA(plan, Agg);
+}
+
+/* The task is a literal, since Citus would send a parameter on as one. */
+static char *
+aggregate_sql(const source_table *source, const remote_task *task)
+{
+	const bytea *bytes = task_write(task, source);
+	size_t size = VARSIZE(bytes) - VARHDRSZ;
+	char *hex = palloc0(2 * size + 1);
+	const char *columns[COLUMN_ROLES];
+
+	hex_encode(VARDATA(bytes), size, hex);
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		columns[role] =
+			source->columns[role].name != NULL ? row_sql_column(&source->columns[role]) : "false";
+	return psprintf("%s.opst_gather(%s, %s, %s, E'\\\\x%s')", sql_own_schema(),
+	                columns[COLUMN_SENSOR], columns[COLUMN_TIME], columns[COLUMN_VALUE], hex);
+}
+
+static void
+write_query(row_sql *sql, const source_table *source, const remote_task *task,
+            const range_set *sensors)
+{
+	const source_column *sensor = &source->columns[COLUMN_SENSOR];
+	const char *aggregate = aggregate_sql(source, task);
+
+	row_sql_write(
+		sql, source,
+		psprintf("%s, %s", sensor->name != NULL ? row_sql_column(sensor) : "false", aggregate),
+		task->times, sensors != NULL ? LISTED_SENSORS : ANY_SENSOR);
+	row_sql_bind(sql, source, task->times, sensors != NULL ? row_sql_list(sensors) : (Datum) 0);
+	if (sensor->name == NULL)
+		return;
+
+	/* By the bare column, as that is what the table is distributed by. */
+	sql->text =
+		psprintf("%s GROUP BY %s.%s", sql->text, source->name, quote_identifier(sensor->name));
+	if (task->kind == TASK_MATCHES)
+		sql->text = psprintf("%s ORDER BY 1", sql->text);
+
+	/* The k nearest windows are among those of the k sensors whose nearest is nearest. */
+	if (task->kind == TASK_NEAREST)
+		sql->text = psprintf("%s ORDER BY pg_catalog.substr(%s, 1, %d), 1 LIMIT " UINT64_FORMAT,
+		                     sql->text, aggregate, PARCEL_DIFFERENCE_BYTES, task->wanted);
+}
+
+/* The rows are stored, so that they are not worked on under the styles that Citus needs. */
+static void
+fetch_parcels(const source_table *source, row_sql *sql, TupleDesc columns, Tuplestorestate *rows)
+{
+	DestReceiver *destination = CreateDestReceiver(DestTuplestore);
+
+	SetTuplestoreDestReceiverParams(destination, rows, CurrentMemoryContext, true, columns,
+	                                "the source was replaced while it was being read");
+	if (source->on_citus)
+		citus_set_styles();
+	SPI_connect();
+	SPI_execute_extended(
+		sql->text,
+		&(SPIExecuteOptions){.params = sql->parameters, .read_only = true, .dest = destination});
+	SPI_finish();
+}
+
+static void
+take_parcels(Tuplestorestate *rows, TupleDesc columns, parcel_taker take, void *arg)
+{
+	TupleTableSlot *row = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
+
+	while (tuplestore_gettupleslot(rows, true, false, row))
+	{
+		StringInfoData parcel;
+
+		CHECK_FOR_INTERRUPTS();
+		slot_getallattrs(row);
+		if (row->tts_isnull[0] || row->tts_isnull[1])
+			continue;
+		parcel = parcel_open(DatumGetByteaPP(row->tts_values[1]));
+		take(arg, row->tts_values[0], &parcel);
+	}
+	ExecDropSingleTupleTableSlot(row);
+	tuplestore_end(rows);
+}
+
+bool
+remote_run(source_table *source, const remote_task *task, const range_set *sensors,
+           parcel_taker take, void *arg)
+{
+	const sensor_kind *kind = &source->sensors;
+	Tuplestorestate *rows = NULL;
+	TupleDesc columns;
+	row_sql sql;
+	int settings;
+
+	/* A sensor that is known by its text is not grouped by that. */
+	if (!may_be_elsewhere(source->id) ||
+	    (OidIsValid(kind->column_type) && kind->type != kind->column_type) ||
+	    (sensors != NULL && !row_sql_can_list(kind)))
+		return false;
+	columns = CreateTemplateTupleDesc(2);
+	TupleDescInitEntry(columns, 1, NULL, kind->type, -1, 0);
+	TupleDescInitEntry(columns, 2, NULL, BYTEAOID, -1, 0);
+	settings = NewGUCNestLevel();
+	sql_set("enable_partitionwise_aggregate", "on");
+	write_query(&sql, source, task, sensors);
+	if (sends_work_away(row_sql_plan(&sql), source))
+		fetch_parcels(source, &sql, columns, rows = tuplestore_begin_heap(false, false, work_mem));
+	AtEOXact_GUC(true, settings);
+	if (rows != NULL)
+		take_parcels(rows, columns, take, arg);
+	return rows != NULL;
+}
