@@ -14,8 +14,8 @@ import psycopg
 HEADER = "| Work | opst | Baseline | Ratio | Target | Peak memory |\n" + "| --- " * 6 + "|"
 
 
-def connect() -> "psycopg.Connection[Any]":
-    return psycopg.connect(autocommit=True, prepare_threshold=None)
+def connect(server: str = "") -> "psycopg.Connection[Any]":
+    return psycopg.connect(server, autocommit=True, prepare_threshold=None)
 
 
 def seconds(action: Callable[[], object]) -> float:
@@ -45,9 +45,9 @@ def memory_status(pid: int) -> dict[str, int]:
 
 
 class Bench:
-    def __init__(self, peer: Optional[Path]) -> None:
+    def __init__(self, peer: Optional[Path], server: str = "") -> None:
         self.peer = peer
-        self.connection = connect()
+        self.connection = connect(server)
         self.rows: list[str] = []
         self.other_tables: list[str] = []
         self.run("CREATE EXTENSION IF NOT EXISTS opst")

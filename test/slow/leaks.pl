@@ -29,9 +29,10 @@ sub stays_level
 
 # A call that beats the timeout goes on into a division by zero, so every attempt fails.
 stays_level("BEGIN \\; SET LOCAL statement_timeout = 2; $_ \\; SELECT 1 / 0; ROLLBACK;", $_)
-  for function_calls(), index_operations(), "SELECT '{1\@never}'::opseries";
+  for function_calls(), follow_operations(), index_operations(), "SELECT '{1\@never}'::opseries";
 
 # An insert is refused while it holds the writer's lock, as this row needs a segment of its own.
-stays_level("SET opst.memory_limit = 64; $_;", "$_, past the memory limit") for 'SELECT op_closed(s, 2) FROM input', 'INSERT INTO indexed SELECT s || s FROM input';
+stays_level("SET opst.memory_limit = 64; $_;", "$_, past the memory limit")
+  for 'SELECT op_closed(s, 2) FROM input', "SELECT op_mine('followed', 2)", 'INSERT INTO indexed SELECT s || s FROM input';
 
 done_testing();

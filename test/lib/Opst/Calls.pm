@@ -32,6 +32,13 @@ sub create_inputs
 		  . join '', map { "CREATE INDEX $_ ON indexed $INDEX_KINDS{$_};" } keys %INDEX_KINDS);
 }
 
+# As src/tables/remote/task.c writes it: for all times, and for the pattern {1,3,2}.
+sub gather_call
+{
+	my $task = unpack 'H*', pack 'C2 (Z*)4 N q>2 C2 q> N C5', 1, shift, qw(sensor ts value UTC), 1, -2**62, 2**62, 0, 0, 1000, 6, 1, 1, 1, 3, 2;
+	return "(SELECT count(parcel) FROM (SELECT opst_gather(sensor, ts, value, '\\x$task') AS parcel FROM plain GROUP BY sensor) AS parcels)";
+}
+
 # A large value stays out of FROM, where the server itself would spend seconds storing it.
 # Squares come in narrow ranges, as it would also spend seconds deleting the file of a larger result.
 sub function_calls
@@ -53,7 +60,7 @@ sub function_calls
 		"op_similar_across(ARRAY[timed], '{1,3,2}', 1000000)", 'op_least_distance(op_slice(s, 1, 300000), op_shape(op_downsample(op_slice(s, 1, 8192), 2)))',
 		'op_downsample(s, 3)', 'op_downsample(s, 100000000)', '(SELECT opseries_agg(t) FROM (VALUES (op_slice(timed, 1, 9)), (op_slice(timed, 10, NULL))) AS v (t))',
 		'op_runs(s, 4)', 'op_swings(s, 0.9, true)', "op_match_rule(s, 'W')", 'op_permutation_entropy(s, 7)', 'op_permutation_entropy(s, 9, 3)',
-		q{op_chart(timed, '{"[1,9]"}', 'title')},
+		q{op_chart(timed, '{"[1,9]"}', 'title')}, (map { gather_call($_) } 0, 2, 3),
 		map { ("op_find('$_', '{1,2}')", "op_find('$_', op_shape(op_slice(s, 1, 20000)))", "op_find_similar('$_', '{1,3,2}', 1000)",
 				"op_mine('$_', 10)", "op_series('$_', max_gap => '1 second')") } qw(plain followed));
 }
