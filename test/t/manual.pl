@@ -18,8 +18,13 @@ for my $page (grep { !$elsewhere{$_} } 'README.md', glob 'docs/*.md docs/recipes
 	check_example($node, $database, $_, $page) for sql_blocks($page);
 }
 
-my (undef, $tour) = $node->psql('page_1', "DROP TABLE IF EXISTS sensors;\n\\i tools/demo.sql", on_error_die => 1);
-is(scalar(() = $tour =~ /^(?:boiler|fridge|pump|roof)\|/mg), 17, "the demo's four queries have their rows");
+$node->safe_psql('postgres', 'CREATE DATABASE tour');
+my $tour = $node->safe_psql('tour', '\i tools/demo.sql');
+is(join(' ', map { scalar(() = /^[^\n]*\|/mg) } split /^op_/m, $tour), '3 4 3 0 4 4', "the demo's steps have their rows");
+like($tour, qr/^([1-9]\d*)\nTime.*\n\1\nTime/m, 'and following changes no count');
+
+my ($chart) = grep { /op_chart/ } map { $_->{sql} } sql_blocks('docs/recipes/looks-like-this.md');
+is($node->safe_psql('tour', $chart), slurp_file('docs/similar.svg') =~ s/\n+\z//r, "the README's picture is the recipe's");
 
 my $reference = join '', map { slurp_file("docs/$_.md") } qw(reference index tables);
 like($reference, qr/`$_[(`]/, "the manual has $_") for split /\n/, $node->safe_psql('page_1', "
