@@ -16,7 +16,7 @@
 #include "functions/call.h"
 #include "functions/estimates.h"
 #include "index/am.h"
-#include "index/meta.h"
+#include "index/pages/meta.h"
 
 #define PAGES_A_DESCENT 3
 #define OPERATORS_A_DESCENT 20

@@ -6,9 +6,9 @@
 #include "pgstat.h"
 
 #include "index/am.h"
-#include "index/pending.h"
+#include "index/pages/pending.h"
+#include "index/pages/stream.h"
 #include "index/scan.h"
-#include "index/stream.h"
 #include "server/scope.h"
 #include "types/pattern.h"
 

@@ -2,7 +2,7 @@
 #ifndef OPST_INDEX_SCAN_H
 #define OPST_INDEX_SCAN_H
 
-#include "index/directory_view.h"
+#include "index/pages/directory_view.h"
 
 /* A row's matches come together and in order. It may call `found` for rows that nobody can see. */
 extern void scan_view(index_view *view, Datum pattern, bool once_a_row,

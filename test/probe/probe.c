@@ -14,7 +14,7 @@
 #include "utils/timeout.h"
 #include "utils/timestamp.h"
 
-#include "index/page.h"
+#include "index/pages/page.h"
 
 PG_MODULE_MAGIC;
 

@@ -87,4 +87,15 @@ is( query("CREATE ROLE reader; GRANT USAGE ON SCHEMA brute TO reader; GRANT ALL 
 		BEGIN READ ONLY; SELECT left(brute.error(\$\$SELECT op_index_merge('cartesian')\$\$), 5); COMMIT"),
 	"42501\n25006", 'op_index_merge is for the owner, in a transaction that may write');
 
+# An entry takes at least 56 bytes, so a directory of over 150 segments has a second page.
+query('CREATE TABLE many (LIKE walks) WITH (autovacuum_enabled = off); CREATE INDEX long_list ON many USING opst (s) WITH (stride = 64)');
+query('INSERT INTO many SELECT walks.* FROM walks, generate_series(1, 2)') until info('segments', 'long_list') > 150;
+$node->stop('immediate');
+$node->start;
+my $shape = query('SELECT op_shape(op_slice(s, 100, 179)) FROM walks WHERE id = 7');
+my $both_ways = "SELECT op_index_check('long_list'); SELECT (SELECT count(*) FROM op_search('long_list', '$shape')) = nullif(sum(op_count(s, '$shape')), 0) FROM many";
+is(query($both_ways), "\nt", 'a directory of several pages is read whole after a crash');
+query('VACUUM many');
+is(query($both_ways) . info('segments < 5', 'long_list'), "\ntt", 'and a vacuum makes it short');
+
 done_testing();

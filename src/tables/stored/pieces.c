@@ -10,7 +10,7 @@
 #include "utils/rel.h"
 
 #include "index/am.h"
-#include "index/pending.h"
+#include "index/pages/pending.h"
 #include "index/scan.h"
 #include "tables/stored/pieces.h"
 #include "tables/stored/private_table.h"

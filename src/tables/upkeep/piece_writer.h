@@ -2,7 +2,7 @@
 #ifndef OPST_PIECE_WRITER_H
 #define OPST_PIECE_WRITER_H
 
-#include "index/bulk_insert.h"
+#include "index/write/bulk_insert.h"
 #include "tables/query/progress.h"
 #include "tables/stored/pieces.h"
 
