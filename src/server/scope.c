@@ -1,6 +1,7 @@
 /* Makes and deletes the contexts of calls. */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/datum.h"
 #include "utils/memutils.h"
 
@@ -16,6 +17,25 @@ scope_begin(void)
 {
 	return MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "opst call", ALLOCSET_DEFAULT_SIZES));
+}
+
+/* Touching hundreds of fresh megabytes can take seconds, so it is done a piece at a time. */
+static Datum
+copy_result(Datum value)
+{
+	const char *from = DatumGetPointer(value);
+	size_t size = VARSIZE_ANY(from);
+	char *copy;
+
+	if (size <= COPIED_BYTES)
+		return datumCopy(value, false, -1);
+	copy = palloc(size);
+	for (size_t done = 0; done < size; done += COPIED_BYTES)
+	{
+		memcpy(copy + done, from + done, Min(size - done, COPIED_BYTES));
+		CHECK_FOR_INTERRUPTS();
+	}
+	return PointerGetDatum(copy);
 }
 
 Datum
@@ -34,7 +54,7 @@ scope_call(FunctionCallInfo fcinfo, PGFunction body, scope_result result)
 		if (VARSIZE_ANY(DatumGetPointer(value)) >
 		    Max(COPIED_BYTES, MemoryContextMemAllocated(own, true) / 2))
 			return value;
-		value = datumCopy(value, false, -1);
+		value = copy_result(value);
 	}
 	MemoryContextDelete(own);
 	return value;

@@ -15,8 +15,11 @@ $node->safe_psql('postgres', 'INSERT INTO indexed SELECT s FROM input');
 sub attempt
 {
 	my ($attempt, $count) = @_;
+
+	# One attempt with no timeout fills the caches that only the call's end uses.
+	my $whole = $attempt =~ s/statement_timeout = 2/statement_timeout = 0/r;
 	my $memory = "RESET statement_timeout; SELECT 'held', sum(total_bytes) FROM pg_backend_memory_contexts;\n";
-	my (undef, $output, $errors) = $node->psql('postgres', $attempt x 50 . $memory . $attempt x $count . $memory, on_error_stop => 0);
+	my (undef, $output, $errors) = $node->psql('postgres', $whole . $attempt x 50 . $memory . $attempt x $count . $memory, on_error_stop => 0);
 	return (scalar(() = $errors =~ /ERROR/g), $output =~ /^held\|(\d+)/mg);
 }
 
@@ -33,6 +36,6 @@ stays_level("BEGIN \\; SET LOCAL statement_timeout = 2; $_ \\; SELECT 1 / 0; ROL
 
 # An insert is refused while it holds the writer's lock, as this row needs a segment of its own.
 stays_level("SET opst.memory_limit = 64; $_;", "$_, past the memory limit")
-  for 'SELECT op_closed(s, 2) FROM input', "SELECT op_mine('followed', 2)", 'INSERT INTO indexed SELECT s || s FROM input';
+  for 'SELECT op_closed(s, 2) FROM input', "SELECT op_mine('input', 2, value_column => 's')", 'INSERT INTO indexed SELECT s || s FROM input';
 
 done_testing();
