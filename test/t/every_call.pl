@@ -18,6 +18,10 @@ is($node->safe_psql('postgres', join ";\n", 'SET ROLE reader; SET default_transa
 like($node->safe_psql('postgres', "SET ROLE stranger; SELECT brute.error(\$q\$$_\$q\$)"), qr/^42501 /, "refused without it: $_")
   for grep { /plain|followed/ } @calls;
 
+is( $node->safe_psql('postgres', "BEGIN; CREATE VIEW brute.rows AS TABLE plain; CREATE VIEW brute.found AS SELECT count(*) FROM op_find('brute.rows', '{1,3,2}');
+		GRANT SELECT ON brute.rows, brute.found TO stranger; REVOKE USAGE ON SCHEMA public FROM PUBLIC; SET ROLE stranger; TABLE brute.found; ROLLBACK"),
+	$node->safe_psql('postgres', "SELECT count(*) FROM brute.find('plain', '{1,3,2}')"), "through a view, no right to opst's schema is needed");
+
 # The limits make different allocations the first to fail.
 my @answers = split /\n/, $expected;
 for my $limit (qw(64kB 600kB 1200kB 2500kB))

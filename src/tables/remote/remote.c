@@ -18,10 +18,12 @@
 static bool
 may_be_elsewhere(Oid table)
 {
-	char kind = get_rel_relkind(table);
+	ListCell *cell;
 
-	return kind == RELKIND_VIEW || kind == RELKIND_FOREIGN_TABLE || has_subclass(table) ||
-	       citus_has_table(table);
+	foreach (cell, find_all_inheritors(table, NoLock, NULL))
+		if (get_rel_relkind(lfirst_oid(cell)) == RELKIND_FOREIGN_TABLE)
+			return true;
+	return get_rel_relkind(table) == RELKIND_VIEW;
 }
 
 /* Whether some rows come from another server with no aggregate here above them. */
@@ -137,8 +139,10 @@ remote_run(source_table *source, const remote_task *task, const range_set *senso
 	row_sql sql;
 	int settings;
 
+	source->on_citus = citus_has_table(source->id);
+
 	/* A sensor that is known by its text is not grouped by that. */
-	if (!may_be_elsewhere(source->id) ||
+	if (!(source->on_citus || may_be_elsewhere(source->id)) || !sql_may_name_own() ||
 	    (OidIsValid(kind->column_type) && kind->type != kind->column_type) ||
 	    (sensors != NULL && !row_sql_can_list(kind)))
 		return false;

@@ -176,7 +176,8 @@ source_of_types(source_table *source, const source_choice *choice, const Oid *ty
 			continue;
 		if (!will_do(role, type))
 			return false;
-		source->columns[role] = (source_column){(AttrNumber) (role + 1), choice->names[role], type};
+		source->columns[role] =
+			(source_column){(AttrNumber) (role + 1), choice->names[role], type, false};
 	}
 	source->holds_series = source_type_is_series(source->columns[COLUMN_VALUE].type);
 	set_kinds(source, choice, C_COLLATION_OID);

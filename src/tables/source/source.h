@@ -30,7 +30,7 @@ typedef struct source_table
 	const char *name; /* qualified and quoted */
 	source_column columns[COLUMN_ROLES];
 	bool holds_series; /* the value is an opseries, which brings its own times */
-	bool on_citus;     /* a plan has shown that Citus fetches some of its rows */
+	bool on_citus;     /* Citus is known to fetch some of its rows */
 	sensor_kind sensors;
 	time_axis axis;
 } source_table;

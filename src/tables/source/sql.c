@@ -6,9 +6,11 @@
 #include "access/table.h"
 #include "catalog/pg_class.h"
 #include "catalog/pg_extension.h"
+#include "catalog/pg_namespace.h"
 #include "catalog/pg_operator.h"
 #include "executor/spi.h"
 #include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/guc.h"
@@ -62,8 +64,8 @@ sql_owner(Oid relation)
 	return ((Form_pg_class) GETSTRUCT(row))->relowner;
 }
 
-const char *
-sql_own_schema(void)
+static Oid
+own_schema(void)
 {
 	Relation extensions = table_open(ExtensionRelationId, AccessShareLock);
 	ScanKeyData key;
@@ -80,7 +82,19 @@ sql_own_schema(void)
 	schema = ((Form_pg_extension) GETSTRUCT(row))->extnamespace;
 	systable_endscan(scan);
 	table_close(extensions, AccessShareLock);
-	return quote_identifier(get_namespace_name(schema));
+	return schema;
+}
+
+const char *
+sql_own_schema(void)
+{
+	return quote_identifier(get_namespace_name(own_schema()));
+}
+
+bool
+sql_may_name_own(void)
+{
+	return COMPAT_SCHEMA_ACLCHECK(own_schema(), GetUserId(), ACL_USAGE) == ACLCHECK_OK;
 }
 
 #define FORMAT_INTO(sql, format)                                                                   \

@@ -15,6 +15,9 @@ extern Oid sql_owner(Oid relation);
 /* The schema that opst is in, quoted. */
 extern const char *sql_own_schema(void);
 
+/* Whether the user may name what is in it. One who calls opst through a view need not. */
+extern bool sql_may_name_own(void);
+
 /* Runs statements that return no rows. */
 extern void sql_run(const char *format, ...) pg_attribute_printf(1, 2);
 
