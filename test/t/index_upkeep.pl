@@ -19,9 +19,11 @@ query("CREATE EXTENSION pg_buffercache") if has_module('pg_buffercache');
 query("CREATE TABLE walks AS SELECT i / 1000 AS id, opseries_agg(brute.noise(1, i, 1000)) AS s FROM generate_series(0, 1999999) AS i GROUP BY 1;
 	CREATE TABLE t WITH (autovacuum_enabled = off, parallel_workers = 2) AS TABLE walks; VACUUM FREEZE t;
 	CREATE INDEX tree ON t USING opst (s)");
-my $bytes = info('bytes');
+my $file = $node->data_dir . '/' . query("CHECKPOINT; SELECT pg_relation_filepath('tree')");
+my $built = slurp_file($file);
 cmp_ok(info('segments'), '>', 1, 'a parallel build makes a segment for each process');
-cmp_ok(wal_of('VACUUM t'), '<', $bytes / 100, 'and the next vacuum leaves them be');
+query('VACUUM t; CHECKPOINT');
+ok(slurp_file($file) eq $built, 'and the next vacuum changes no page of it');
 query("SELECT op_index_merge('tree', whole => true)");
 is(info('segments, series'), '1|2000', 'op_index_merge can join them');
 
