@@ -22,8 +22,9 @@ class Comparison:
         self.plain = bench
         self.table = tables.sensor_table(bench, "home_rows", ROWS, "10 seconds")
         example = datasets.windows(bench, datasets.ecg(bench), 1, 64)[0]
+        rare = tables.rare_shape(bench, self.table)
         self.calls = {
-            "`op_find`, rare": f"op_find(%s, {tables.braces(tables.rare_shape(bench, self.table))})",
+            "`op_find`, rare": f"op_find(%s, {tables.braces(rare)})",
             "`op_find`, common": f"op_find(%s, {tables.braces(tables.COMMON)})",
             "`op_find_similar`": f"op_find_similar(%s, '{example}')",
             "`op_mine`": "op_mine(%s, 1000)"}
@@ -88,7 +89,8 @@ def citus(comparison: Comparison) -> None:
         bench.run(f"SELECT citus_set_coordinator_host('{HOST}', {ports[0]})")
         for port in ports[1:]:
             bench.run(f"SELECT citus_add_node('{HOST}', {port})")
-        bench.run(f"""CREATE TABLE readings {COLUMNS}; CREATE TABLE days (sensor int, value opseries);
+        bench.run(f"""CREATE TABLE readings {COLUMNS};
+                      CREATE TABLE days (sensor int, value opseries);
                       SELECT create_distributed_table('readings', 'sensor'),
                              create_distributed_table('days', 'sensor')""")
         comparison.load(bench)
