@@ -68,6 +68,17 @@ trim(const segment *part, window_choice *window)
 	               window->keys.highest, true);
 }
 
+/* 37 has no factor in common with MOST_TRIES, and is near its golden section. */
+static uint32_t
+window_of_try(uint32_t tries, uint32_t windows)
+{
+	if (windows == 37)
+		return tries;
+	if (windows <= MOST_TRIES)
+		return tries * 37 % windows;
+	return (uint32_t) ((uint64_t) (tries * 37 % MOST_TRIES) * (windows - 1) / (MOST_TRIES - 1));
+}
+
 /*
  * The tries are spread over the pattern, ever more finely. They stop once they have cost about as
  * much as verifying the best so far would.
@@ -81,17 +92,12 @@ choose_window(const search *state, uint32_t remainder)
 	uint32_t windows = length > whole ? (length - whole) / header->stride + 1 : 1;
 	window_choice best = {.entries = {0, UINT32_MAX}};
 
-	for (uint32_t try = 0;
-	     try < HOST_MIN(windows, MOST_TRIES) && size_of(best.entries) > SEGMENT_FANOUT + 4 * try;
-	     try++)
+	for (uint32_t tries = 0; tries < HOST_MIN(windows, MOST_TRIES) &&
+	                         size_of(best.entries) > SEGMENT_FANOUT + 4 * tries;
+	     tries++)
 	{
-		/* 37 has no factor in common with the number of tries, and is near its golden section. */
-		uint32_t number = windows == 37 ?
-		try : windows
-			<= MOST_TRIES ? try * 37 % windows
-						  : (uint32_t) ((uint64_t) (try * 37 % MOST_TRIES) * (windows - 1) /
-			                            (MOST_TRIES - 1));
-		window_choice window = {.offset = remainder + number * header->stride};
+		window_choice window = {.offset =
+		                            remainder + window_of_try(tries, windows) * header->stride};
 
 		window.keys =
 			key_range_of(relation, state->query->ranks + window.offset, length - window.offset);
