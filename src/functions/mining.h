@@ -5,11 +5,6 @@
 #include "core/tree/mining.h"
 #include "functions/call.h"
 
-/*
- * A text stays at 4 bytes a point while it has this much beside it, which the whole tree can use.
- */
-#define MINING_WIDE_BYTES (TREE_BYTES + sizeof(uint32))
-
 /* min_support is the second argument, and min_length and max_length begin at `lengths`. */
 extern mining_request mining_request_of(FunctionCallInfo fcinfo, mining_kind kind, int lengths);
 

@@ -14,6 +14,9 @@ typedef enum mining_kind
 /* The most that the whole tree takes for each point, beside the text. That is on long repeats. */
 #define MINING_REPEAT_BYTES 64
 
+/* The least that it takes on other data. A text stays wide while it has this much beside it. */
+#define MINING_WIDE_BYTES (TREE_BYTES + sizeof(uint32_t))
+
 /* Who mines the parts. */
 typedef struct mining_crew mining_crew;
 struct mining_crew

@@ -110,7 +110,7 @@ mining_run(miner *state, const packed_text *text, const mining_request *request)
 	                             spare < MINING_REPEAT_BYTES},
 	                    .points = parts_top_points(text->length, room)};
 	plan.points = HOST_MIN(plan.points, plan.goal.max_depth);
-	if (plan.points == plan.goal.max_depth || spare < TREE_BYTES + sizeof(uint32_t) ||
+	if (plan.points == plan.goal.max_depth || spare < MINING_WIDE_BYTES ||
 	    (request->min_support >= LEAST_SUPPORT_FOR_PARTS
 	         ? plan.goal.patient || crew->processes > 1
 	         : !plan.goal.patient && crew->processes > 1))
