@@ -83,7 +83,7 @@ static void
 read_one(mining_call *call, Datum series)
 {
 	series_open(&call->series, series);
-	packer_begin(&call->packer, (uint64) call->series.length + 1, MINING_WIDE_BYTES);
+	packer_begin(&call->packer, (uint64) call->series.length + 1, mining_most_wide());
 	add_series(&call->packer, &call->series);
 	store_keep_times(&call->series);
 }
@@ -95,7 +95,7 @@ read_collection(mining_call *call, ArrayType *array)
 
 	collection_open(all, array, 1);
 	mining_check_length(all->starts[all->count]);
-	packer_begin(&call->packer, all->starts[all->count], MINING_WIDE_BYTES);
+	packer_begin(&call->packer, all->starts[all->count], mining_most_wide());
 	for (int i = 0; i < all->count; host_tick(i++))
 		add_series(&call->packer, all->elements[i] != (Datum) 0 ? collection_series(all, i) : NULL);
 	call->request.series_starts = call->packer.starts;

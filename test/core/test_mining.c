@@ -178,7 +178,7 @@ any_memory(void)
 	for (int small = 0; small < 2; small++)
 	{
 		test_room = small ? test_random(series * length * 20 + 1) : SIZE_MAX / 2;
-		packer_begin(&packers[small], test_random(2) * series * (length + 1), TREE_BYTES);
+		packer_begin(&packers[small], test_random(2) * series * (length + 1), mining_most_wide());
 	}
 	for (uint32_t i = 0; i < series; i++)
 	{

@@ -15,11 +15,10 @@ packed_ranks(const packed_text *text, uint32_t start, uint32_t count, uint32_t *
 }
 
 void
-packer_begin(text_packer *packer, uint64_t expected, size_t spare)
+packer_begin(text_packer *packer, uint64_t expected, uint64_t most_wide)
 {
 	host_expect(expected * sizeof(int16_t));
-	*packer = (text_packer){.expected = expected,
-	                        .narrow_from = host_room() / (sizeof(uint32_t) + spare)};
+	*packer = (text_packer){.expected = expected, .narrow_from = most_wide};
 	packer->text.width = expected > packer->narrow_from ? 2 : 4;
 }
 

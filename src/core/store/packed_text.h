@@ -64,10 +64,10 @@ typedef struct text_packer
 } text_packer;
 
 /*
- * `expected` is the whole length, or 0 if that is not known. The text stays wide while there would
- * be `spare` bytes a point beside it.
+ * `expected` is the whole length, or 0 if that is not known. The text stays wide while it has no
+ * more than `most_wide` points.
  */
-extern void packer_begin(text_packer *packer, uint64_t expected, size_t spare);
+extern void packer_begin(text_packer *packer, uint64_t expected, uint64_t most_wide);
 
 /* Write the next series' ranks where the first says, and then call the second. */
 extern uint32_t *packer_room(text_packer *packer, uint32_t count);

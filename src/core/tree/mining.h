@@ -17,6 +17,12 @@ typedef enum mining_kind
 /* The least that it takes on other data. A text stays wide while it has this much beside it. */
 #define MINING_WIDE_BYTES (TREE_BYTES + sizeof(uint32_t))
 
+HOST_INLINE uint64_t
+mining_most_wide(void)
+{
+	return host_room() / (sizeof(uint32_t) + MINING_WIDE_BYTES);
+}
+
 /* Who mines the parts. */
 typedef struct mining_crew mining_crew;
 struct mining_crew

@@ -15,6 +15,7 @@ typedef struct shape_seen
 typedef struct top_counter
 {
 	const parts_plan *plan;
+	uint32_t deepest; /* of its nodes. Those of whole buckets are left to the parts, if any. */
 	uint32_t *counts;
 	shape_seen *seen;
 	size_t levels[MOST_POINTS + 2]; /* by points: where their shapes begin in that, by key */
@@ -33,36 +34,51 @@ parts_top_points(uint32_t length, size_t room)
 	return points;
 }
 
-/* A shape that this series has had, it has also had the beginnings of. */
-static void
-see_in_series(const top_counter *state, uint32_t bucket, uint32_t position, uint32_t series)
+/* The suffixes of a tile that may still be the first of their shape in their series. */
+typedef struct candidates
 {
-	int bits = shape_bits(state->plan->points);
+	uint32_t count;
+	uint32_t buckets[TILE], positions[TILE], series[TILE];
+} candidates;
 
-	for (uint32_t points = state->plan->points; points > 0; points--)
+/*
+ * Keeps those that are the first at so many points, since the rest cannot be at fewer. About half
+ * are kept, so a branch would be guessed wrong all the time.
+ */
+static void
+see_in_series(const top_counter *state, uint32_t points, candidates *left)
+{
+	shape_seen *seen = state->seen + state->levels[points];
+	int shift = shape_bits(state->plan->points) - shape_bits(points);
+	uint32_t kept = 0;
+
+	for (uint32_t i = 0, count = left->count; i < count; i++)
 	{
-		shape_seen *shape =
-			&state->seen[state->levels[points] + (bucket >> (bits - shape_bits(points)))];
+		uint32_t bucket = left->buckets[i], position = left->positions[i], series = left->series[i];
+		shape_seen *shape = &seen[bucket >> shift];
+		uint32_t is_new = shape->last_series != series;
 
-		if (shape->last_series == series)
-			return;
-		shape->last_series = series;
-		if (shape->series++ == 0)
-			shape->first = position;
+		shape->first |= position & -(uint32_t) (shape->series == 0);
+		shape->series += is_new;
+		shape->last_series = left->series[kept] = series;
+		left->buckets[kept] = bucket;
+		left->positions[kept] = position;
+		kept += is_new;
 	}
+	left->count = kept;
 }
 
 static void
 count_shapes(const top_counter *state)
 {
 	const parts_plan *plan = state->plan;
-	const shape_seen *seen = state->seen + state->levels[plan->points];
 	int shift = 64 - shape_bits(plan->points);
 	uint32_t series = 0;
+	candidates left;
 
 	for (uint32_t at = 0; at < plan->text.length; at += TILE)
 	{
-		uint32_t count = HOST_MIN(TILE, plan->text.length - at);
+		uint32_t count = HOST_MIN(TILE, plan->text.length - at), found = 0;
 		uint64_t keys[TILE];
 
 		shape_keys_packed(&plan->text, at, count, plan->points, keys);
@@ -77,9 +93,13 @@ count_shapes(const top_counter *state)
 				continue;
 			}
 			state->counts[bucket]++;
-			if (seen[bucket].last_series != series + 1)
-				see_in_series(state, bucket, at + i, series + 1);
+			left.buckets[found] = bucket;
+			left.positions[found] = at + i;
+			left.series[found++] = series + 1;
 		}
+		left.count = found;
+		for (uint32_t points = state->deepest; points > 0; points--)
+			see_in_series(state, points, &left);
 		host_check_interrupts();
 	}
 }
@@ -90,15 +110,13 @@ list_nodes(top_counter *state, uint32_t points, uint32_t shape)
 {
 	const parts_plan *plan = state->plan;
 	int below = shape_bits(plan->points) - shape_bits(points);
-	tree_node node = {.first_leaf = plan->bucket_starts[shape << below],
-	                  .depth = points,
-	                  .start = state->seen[state->levels[points] + shape].first};
+	tree_node node = {.first_leaf = plan->bucket_starts[shape << below], .depth = points};
 	node_list *list = &state->top->list;
+	const shape_seen *seen;
 	uint32_t largest = 0;
 
 	node.support = plan->bucket_starts[(shape + 1) << below] - node.first_leaf;
-	if (node.support < plan->goal.min_support ||
-	    (points == plan->points && plan->goal.max_depth > points))
+	if (node.support < plan->goal.min_support || points > state->deepest)
 		return node.support;
 
 	/* The field of 0 is for the suffixes that end here. */
@@ -111,12 +129,13 @@ list_nodes(top_counter *state, uint32_t points, uint32_t shape)
 	}
 	if (largest == node.support)
 		return node.support;
+	seen = &state->seen[state->levels[points] + shape];
+	node.start = seen->first;
 	HOST_GROW(list->nodes, list->count, state->node_capacity);
 	if (plan->series.count > 0)
 	{
 		HOST_GROW(state->top->repeats, list->count, state->repeat_capacity);
-		state->top->repeats[list->count] =
-			node.support - state->seen[state->levels[points] + shape].series;
+		state->top->repeats[list->count] = node.support - seen->series;
 	}
 	list->nodes[list->count++] = node;
 	return node.support;
@@ -128,9 +147,10 @@ parts_count_top(parts_plan *plan, part_nodes *top)
 	size_t buckets = (size_t) 1 << shape_bits(plan->points);
 	top_counter state = {.plan = plan, .counts = HOST_NEW_ZERO(uint32_t, buckets + 1), .top = top};
 
-	for (uint32_t points = 1; points <= plan->points; points++)
+	state.deepest = plan->points - (plan->goal.max_depth > plan->points);
+	for (uint32_t points = 1; points <= state.deepest; points++)
 		state.levels[points + 1] = state.levels[points] + ((size_t) 1 << shape_bits(points));
-	state.seen = HOST_NEW_ZERO(shape_seen, state.levels[plan->points + 1]);
+	state.seen = HOST_NEW_ZERO(shape_seen, state.levels[state.deepest + 1]);
 	count_shapes(&state);
 	sort_counts_to_starts(state.counts, buckets + 1);
 	plan->bucket_starts = state.counts;

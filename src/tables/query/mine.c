@@ -148,7 +148,9 @@ SCOPED_FUNCTION(op_mine, RETURNS_VALUE)
 	request = mining_request_of(fcinfo, kind_named(PG_GETARG_TEXT_PP(2)), 3);
 	query_begin(&call.query, fcinfo, 5);
 	call.query.takes_untimed = true;
-	packer_begin(&call.packer, 0, MINING_WIDE_BYTES);
+
+	/* Moving the text to the workers' shared memory is slow, so a narrow one pays there too. */
+	packer_begin(&call.packer, 0, Min(mining_most_wide(), team_most_alone()));
 	progress_begin(&call.progress, "mining", &call.query.source, 0);
 	query_run(&call.query, &call.sink);
 	if (call.packer.series > 0)

@@ -52,18 +52,31 @@ has_shared_room(size_t bytes)
 	       (uint64) disk.f_bavail * disk.f_frsize / 2 > bytes;
 }
 
+static uint32
+most_workers(void)
+{
+	if (IsInParallelMode() || !IsUnderPostmaster)
+		return 0;
+	return Min(max_parallel_workers_per_gather, max_parallel_workers);
+}
+
+uint64
+team_most_alone(void)
+{
+	if (most_workers() == 0)
+		return PG_UINT64_MAX;
+	return (uint64) min_parallel_table_scan_size * BLCKSZ / sizeof(uint32);
+}
+
 /* As for a table scan: one more for each tripling. */
 static uint32
 workers_for(const packed_text *text)
 {
 	uint32 workers = 0;
 
-	if (IsInParallelMode() || !IsUnderPostmaster || max_parallel_workers == 0)
-		return 0;
-	for (uint64 least = Max((uint64) min_parallel_table_scan_size * BLCKSZ, 1);
-	     least <= packed_bytes(text); least *= 3)
+	for (uint64 alone = Max(team_most_alone(), 1); alone < text->length; alone *= 3)
 		workers++;
-	return Min(workers, (uint32) Min(max_parallel_workers_per_gather, max_parallel_workers));
+	return Min(workers, most_workers());
 }
 
 /* Returns false as soon as any process has given up. */

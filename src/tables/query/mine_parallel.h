@@ -13,6 +13,9 @@ typedef struct mine_team
 	dsm_segment *text; /* NULL if the call works alone */
 } mine_team;
 
+/* The most points that are mined with no worker. */
+extern uint64 team_most_alone(void);
+
 /* If the text is worth workers, it moves to shared memory. Set crew.progress afterwards. */
 extern void team_begin(mine_team *team, packed_text *text);
 
