@@ -2,7 +2,7 @@
 #ifndef OPST_FUNCTIONS_MINING_H
 #define OPST_FUNCTIONS_MINING_H
 
-#include "core/tree/mining.h"
+#include "core/mining/mining.h"
 #include "functions/call.h"
 
 /* min_support is the second argument, and min_length and max_length begin at `lengths`. */

@@ -1,7 +1,7 @@
 /* Mined patterns and squares are those of the definitions. */
 #include <math.h>
 
-#include "core/tree/mining.h"
+#include "core/mining/mining.h"
 #include "core/tree/squares.h"
 #include "harness.h"
 

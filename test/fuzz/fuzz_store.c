@@ -1,6 +1,6 @@
 /* Any bytes, read as a stored series, are refused or are safe to read, match and mine. */
+#include "core/mining/mining.h"
 #include "core/sparse/steps.h"
-#include "core/tree/mining.h"
 #include "harness.h"
 #include "memory_segment.h"
 

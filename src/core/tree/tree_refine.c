@@ -1,14 +1,9 @@
 /* Orders tied suffixes by reading on, a few points at a time and runs in one step. */
 #include "core/base/bits.h"
-#include "core/base/simd.h"
 #include "core/base/sort.h"
+#include "core/tree/next_keys.h"
 #include "core/tree/runs.h"
 #include "core/tree/tree_ties.h"
-
-#define ROUND_POINTS 4
-
-/* Suffixes whose points are fetched from memory before their turn. */
-#define LOOK_AHEAD 16
 
 /*
  * Work is counted in rough nanoseconds. The budget starts small where most of the text is tied, and
@@ -46,72 +41,6 @@ typedef struct refiner
 	tie *todo;
 	size_t todo_count, todo_capacity;
 } refiner;
-
-HOST_INLINE void
-prefetch_window(const void *codes, int width, size_t start, uint32_t depth)
-{
-	const char *window = (const char *) codes + start * width;
-
-	__builtin_prefetch(window);
-	__builtin_prefetch(window + (size_t) depth * width);
-	__builtin_prefetch(window + ((size_t) depth + 15) * width);
-}
-
-/*
- * Fields of `bits` bits for `points` points from offset `depth`, highest first in 32 bits. A field
- * is 0 past the end, else 1 + smaller points + points no greater, which orders as a shape key's
- * does and is a plain sum. Reading whole vectors is what the text's padding is for.
- */
-HOST_INLINE void
-next_keys_of(const void *codes, int width, const uint32_t *starts, uint32_t count, uint32_t depth,
-             int points, int bits, uint64_t *keys)
-{
-	int32_t padded = (int32_t) (depth + ROUND_POINTS + 14) & ~15;
-	uint32_t units[ROUND_POINTS];
-
-	for (int j = 0; j < ROUND_POINTS; j++)
-		units[j] = j < points ? 1U << (32 - bits * (j + 1)) : 0;
-	for (uint32_t i = 0; i < count; i++)
-	{
-		const void *window = (const char *) codes + (size_t) starts[i] * width;
-		int32_t values[ROUND_POINTS];
-		uint32_t weights[ROUND_POINTS], alive = UINT32_MAX, key = 0;
-
-		if (i + LOOK_AHEAD < count)
-			prefetch_window(codes, width, starts[i + LOOK_AHEAD], depth);
-		for (int j = 0; j < ROUND_POINTS; j++)
-		{
-			values[j] = packed_code(window, width, depth + j);
-			alive &= -(uint32_t) (values[j] != RANK_GAP);
-			key += weights[j] = units[j] & alive;
-		}
-		for (int32_t k = 0; k < padded; k++)
-#pragma GCC unroll 4
-			for (int j = 0; j < ROUND_POINTS; j++)
-			{
-				uint32_t weight = weights[j] & -(uint32_t) (k < (int32_t) depth + j);
-
-				key += (weight & -(uint32_t) (packed_code(window, width, k) < values[j])) +
-				       (weight & -(uint32_t) (packed_code(window, width, k) <= values[j]));
-			}
-		keys[i] = (uint64_t) key << 32;
-	}
-}
-
-HOST_INLINE void
-next_keys_body(const packed_text *text, const uint32_t *starts, uint32_t count, uint32_t depth,
-               int points, int bits, uint64_t *keys)
-{
-	if (text->width == 2)
-		next_keys_of(text->codes, 2, starts, count, depth, points, bits, keys);
-	else
-		next_keys_of(text->codes, 4, starts, count, depth, points, bits, keys);
-}
-
-SIMD_VARIANTS(next_keys,
-              (const packed_text *text, const uint32_t *starts, uint32_t count, uint32_t depth,
-               int points, int bits, uint64_t *keys),
-              (text, starts, count, depth, points, bits, keys))
 
 /* Records how alike the suffixes are, and queues them if they may be more alike than that. */
 static void

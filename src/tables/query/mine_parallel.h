@@ -5,7 +5,7 @@
 #include "server/compat.h"
 #include "storage/dsm.h"
 
-#include "core/tree/mining.h"
+#include "core/mining/mining.h"
 
 typedef struct mine_team
 {

@@ -1,5 +1,5 @@
 /* Chooses patterns by their extensions: the node's children, and those to the left. */
-#include "core/tree/mining.h"
+#include "core/mining/mining.h"
 
 /* Nodes whose points are fetched from memory together. */
 #define FETCH_BATCH 64

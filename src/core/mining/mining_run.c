@@ -1,6 +1,6 @@
 /* Finds the frequent nodes: from the whole tree where that is safe and best, and else in parts. */
-#include "core/tree/extensions.h"
-#include "core/tree/mining.h"
+#include "core/mining/extensions.h"
+#include "core/mining/mining.h"
 
 /* Below this support the nodes take more than the tree, so parts would save nothing. */
 #define LEAST_SUPPORT_FOR_PARTS 5

@@ -1,7 +1,7 @@
 /* The top of the tree, from one pass with a counter for each possible shape. */
 #include "core/base/sort.h"
 #include "core/match/shape.h"
-#include "core/tree/parts.h"
+#include "core/mining/parts.h"
 
 #define TILE 2048
 #define MOST_POINTS 7

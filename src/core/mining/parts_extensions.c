@@ -2,8 +2,8 @@
  * A node's suffix link lands at or below its parent's, so each is found by going on down from
  * there. A child is chosen by where one point stands among those before it.
  */
-#include "core/tree/extensions.h"
-#include "core/tree/parts.h"
+#include "core/mining/extensions.h"
+#include "core/mining/parts.h"
 
 /* Points compared, for each point of the text. They take about a sixteenth of a nanosecond each. */
 #define BUDGET_A_POINT 8192

@@ -1,5 +1,5 @@
 /* Divides the buckets into parts, mines one, and joins their nodes. */
-#include "core/tree/parts.h"
+#include "core/mining/parts.h"
 #include "core/match/shape.h"
 
 /* For each `min_support` suffixes: the nodes of a part while they are collected, and those kept. */

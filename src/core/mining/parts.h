@@ -6,7 +6,7 @@
 #ifndef OPST_PARTS_H
 #define OPST_PARTS_H
 
-#include "core/tree/series_counts.h"
+#include "core/mining/series_counts.h"
 
 #define PARTS_MOST 520
 

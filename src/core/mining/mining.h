@@ -2,7 +2,7 @@
 #ifndef OPST_MINING_H
 #define OPST_MINING_H
 
-#include "core/tree/parts.h"
+#include "core/mining/parts.h"
 
 typedef enum mining_kind
 {

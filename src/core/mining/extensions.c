@@ -2,7 +2,7 @@
  * A pattern's left extensions are the nodes whose suffix link lands at or below it. One that lands
  * below is no more frequent than the child on its way. So only links that land on a node count.
  */
-#include "core/tree/extensions.h"
+#include "core/mining/extensions.h"
 #include "core/base/bits.h"
 #include "core/base/simd.h"
 

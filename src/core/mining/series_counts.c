@@ -1,5 +1,5 @@
 /* Counts a series once in each node. */
-#include "core/tree/series_counts.h"
+#include "core/mining/series_counts.h"
 
 #define BATCH 1024
 
