@@ -16,9 +16,51 @@
 /* A reader's buffers are smaller than this, so no limit can stop a series from being dumped. */
 #define UNCHECKED_BYTES (MEGABYTE / 4)
 
+typedef struct attempt
+{
+	MemoryContext context;
+	size_t room;
+	sigjmp_buf escape;
+} attempt;
+
+static attempt *innermost;
+
+static bool
+run_attempt(bool (*work)(void *arg), void *arg)
+{
+	if (sigsetjmp(innermost->escape, 0) != 0)
+		return false;
+	return work(arg);
+}
+
+bool
+host_attempt(size_t room, bool (*work)(void *arg), void *arg)
+{
+	attempt own = {.room = room}, *outer = innermost;
+	MemoryContext caller = CurrentMemoryContext;
+	volatile bool succeeded = false;
+
+	own.context = AllocSetContextCreate(caller, "opst attempt", ALLOCSET_SMALL_SIZES);
+	MemoryContextSwitchTo(own.context);
+	innermost = &own;
+	PG_TRY();
+	{
+		succeeded = run_attempt(work, arg);
+	}
+	PG_FINALLY();
+	{
+		innermost = outer;
+	}
+	PG_END_TRY();
+	MemoryContextSwitchTo(caller);
+	if (!succeeded)
+		MemoryContextDelete(own.context);
+	return succeeded;
+}
+
 /* Only the current context counts, which scope.h makes the call's own. */
-void
-host_expect(size_t bytes)
+static void
+check_limit(size_t bytes)
 {
 	size_t needed = MemoryContextMemAllocated(CurrentMemoryContext, false) + bytes;
 	size_t megabytes = (needed + MEGABYTE - 1) / MEGABYTE;
@@ -32,12 +74,23 @@ host_expect(size_t bytes)
 		     errhint("Work on a shorter series, or have a superuser raise opst.memory_limit.")));
 }
 
+void
+host_expect(size_t bytes)
+{
+	if (innermost == NULL)
+		check_limit(bytes);
+	else if (bytes > host_room())
+		siglongjmp(innermost->escape, 1);
+}
+
 size_t
 host_room(void)
 {
-	size_t limit = (size_t) settings_memory_limit * 1024;
+	size_t limit = innermost != NULL ? innermost->room : (size_t) settings_memory_limit * 1024;
+	size_t held = innermost != NULL ? MemoryContextMemAllocated(innermost->context, true)
+	                                : MemoryContextMemAllocated(CurrentMemoryContext, false);
 
-	return limit - Min(limit, MemoryContextMemAllocated(CurrentMemoryContext, false));
+	return limit - Min(limit, held);
 }
 
 /* The trees' arrays are read at random; huge pages spare most page faults and TLB misses. */
@@ -80,12 +133,14 @@ void *
 host_resize(void *memory, size_t bytes)
 {
 	size_t held;
+	bool is_counted;
 
 	if (memory == NULL)
 		return host_alloc(bytes);
 	held = GetMemoryChunkSpace(memory);
+	is_counted = innermost != NULL || GetMemoryChunkContext(memory) == CurrentMemoryContext;
 	if (bytes > UNCHECKED_BYTES && bytes > held)
-		host_expect(GetMemoryChunkContext(memory) == CurrentMemoryContext ? bytes - held : bytes);
+		host_expect(is_counted ? bytes - held : bytes);
 	return advise_huge_pages(repalloc_huge(memory, bytes), bytes);
 }
 

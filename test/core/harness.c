@@ -14,39 +14,51 @@ typedef enum outcome
 	RUNNING,
 	FAILED,
 	REFUSED,
-	OUT_OF_MEMORY
+	OUT_OF_MEMORY,
+	OUT_OF_ROOM
 } outcome;
 
 typedef struct allocation
 {
 	struct allocation *previous, *next;
-	size_t bytes;
+	size_t bytes, counted;
 } allocation;
 
-static allocation held = {&held, &held, 0};
+static allocation held = {&held, &held, 0, 0};
 static size_t held_bytes, peak_bytes;
-size_t test_room = SIZE_MAX / 2;
+static size_t limit;
+static int open_attempts;
+bool test_in_file;
 
 static long allocations_left = -1;
 static jmp_buf *escape;
 static uint64_t random_state;
 static int tests_run, tests_failed;
 
-void *
-host_alloc(size_t bytes)
+/* The list has the newest first. `freed` bytes are about to be. */
+static void *
+allocate(size_t bytes, size_t freed)
 {
+	size_t counted = test_in_file ? 0 : bytes;
 	allocation *block;
 
 	if (allocations_left-- == 0 || bytes > (size_t) 1 << 32)
 		longjmp(*escape, OUT_OF_MEMORY);
+	host_expect(counted - HOST_MIN(counted, freed));
 	block = malloc(sizeof(allocation) + bytes);
 	if (block == NULL)
 		abort();
-	*block = (allocation){&held, held.next, bytes};
+	*block = (allocation){&held, held.next, bytes, counted};
 	held.next = held.next->previous = block;
-	held_bytes += bytes;
-	peak_bytes = HOST_MAX(peak_bytes, held_bytes);
+	held_bytes += counted;
+	peak_bytes = HOST_MAX(peak_bytes, held_bytes - freed);
 	return block + 1;
+}
+
+void *
+host_alloc(size_t bytes)
+{
+	return allocate(bytes, 0);
 }
 
 void *
@@ -66,35 +78,42 @@ host_free(void *memory)
 	/* NOLINTNEXTLINE(*Malloc*): a freed block is off the list. */
 	block->previous->next = block->next;
 	block->next->previous = block->previous;
-	held_bytes -= block->bytes;
+	held_bytes -= block->counted;
 	free(block);
 }
 
+/* It always moves, to expose stale pointers; the server grows a large block in place. */
 void *
 host_resize(void *memory, size_t bytes)
 {
-	size_t before = memory != NULL ? ((allocation *) memory - 1)->bytes : 0, peak = peak_bytes;
-	void *moved = host_alloc(bytes);
+	const allocation *block;
+	void *moved;
 
-	if (memory != NULL)
-		memcpy(moved, memory, HOST_MIN(bytes, before));
+	if (memory == NULL)
+		return host_alloc(bytes);
+	block = (allocation *) memory - 1;
+	moved = memcpy(allocate(bytes, block->counted), memory, HOST_MIN(bytes, block->bytes));
 	host_free(memory);
-
-	/* It always moves, to expose stale pointers; the server grows a large block in place. */
-	peak_bytes = HOST_MAX(peak, held_bytes);
 	return moved;
 }
 
 void
 host_expect(size_t bytes)
 {
-	(void) bytes;
+	if (open_attempts > 0 && bytes > host_room())
+		longjmp(*escape, OUT_OF_ROOM);
 }
 
 size_t
 host_room(void)
 {
-	return test_room;
+	return limit - HOST_MIN(limit, held_bytes);
+}
+
+void
+test_set_room(size_t bytes)
+{
+	limit = held_bytes + bytes;
 }
 
 void
@@ -163,11 +182,48 @@ attempt(void (*action)(void *), void *arg)
 		case REFUSED:
 			result = REFUSED;
 			break;
+		case OUT_OF_ROOM:
+			result = OUT_OF_ROOM;
+			break;
 		default:
 			result = OUT_OF_MEMORY;
 	}
 	escape = outer;
 	return result;
+}
+
+typedef struct attempted
+{
+	bool (*work)(void *);
+	void *arg;
+} attempted;
+
+static void
+call_work(void *arg)
+{
+	const attempted *call = arg;
+
+	if (!call->work(call->arg))
+		longjmp(*escape, OUT_OF_ROOM);
+}
+
+bool
+host_attempt(size_t room, bool (*work)(void *), void *arg)
+{
+	allocation *mark = (allocation *) host_alloc(0) - 1;
+	size_t outer_limit = limit;
+	outcome result;
+
+	test_set_room(room);
+	open_attempts++;
+	result = attempt(call_work, &(attempted){work, arg});
+	open_attempts--;
+	limit = outer_limit;
+	if (result != RUNNING && result != OUT_OF_ROOM)
+		longjmp(*escape, result);
+	while (result == OUT_OF_ROOM && held.next != mark)
+		host_free(held.next + 1);
+	return result == RUNNING;
 }
 
 bool
@@ -190,6 +246,8 @@ test_begin_round(int seed)
 	while (held.next != &held)
 		host_free(held.next + 1);
 	peak_bytes = 0;
+	test_in_file = false;
+	test_set_room(HOST_ANY_ROOM);
 	random_state = seed;
 	simd_select((simd_level[]){SIMD_AVX512, SIMD_AVX2, SIMD_SCALAR}[seed % 3]);
 }

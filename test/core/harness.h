@@ -29,8 +29,11 @@ extern void test_fail(const char *file, int line, const char *what) __attribute_
 /* Whether `action` ends in host_fail_damaged or host_fail_version. */
 extern bool test_is_refused(void (*action)(void *), void *arg);
 
-/* What host_room says. Nothing is refused for passing it. */
-extern size_t test_room;
+/* What host_room says from now on, less what is allocated. Only an attempt is held to it. */
+extern void test_set_room(size_t bytes);
+
+/* While this is set, allocations stand for a file's contents and count as no memory. */
+extern bool test_in_file;
 
 /* The most bytes held at once since the last call. */
 extern size_t test_peak_bytes(void);

@@ -18,9 +18,10 @@ host_file_write(void *file, uint64_t offset, const void *bytes, size_t size)
 {
 	memory_file *kept = file;
 
-	CHECK(offset == kept->size);
-	kept->size += size;
+	kept->size = HOST_MAX(kept->size, offset + size);
+	test_in_file = true;
 	HOST_GROW(kept->bytes, kept->size, kept->capacity);
+	test_in_file = false;
 	memcpy(kept->bytes + offset, bytes, size);
 }
 

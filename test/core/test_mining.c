@@ -1,6 +1,7 @@
 /* Mined patterns and squares are those of the definitions. */
 #include <math.h>
 
+#include "core/base/sort.h"
 #include "core/mining/mining.h"
 #include "core/tree/squares.h"
 #include "harness.h"
@@ -118,6 +119,7 @@ mined_patterns(void)
 	                          .series_starts = starts,
 	                          .series = test_random(2)};
 	packed_text text;
+	uint64_t count;
 	miner state;
 
 	for (uint32_t i = 0; request.series > 0 && i < data->length; i++)
@@ -128,11 +130,13 @@ mined_patterns(void)
 			starts[request.series++] = i + 1;
 		}
 	compare_all(data);
-	test_room = test_random(2) ? SIZE_MAX / 2 : test_random(5000);
+	if (test_random(3) > 0)
+		test_set_room(test_random(test_random(2) ? 5000 : 50000));
 	text = packed_of(&data->text);
 	mining_run(&state, &text, &request);
+	count = mining_count(&state);
 	mining_each(&state, note_pattern, data);
-	CHECK(mining_count(&state) == data->rows);
+	CHECK(count == data->rows);
 	for (uint32_t start = 0; start < data->length; start++)
 		for (uint32_t length = 1; start + length <= data->length; length++)
 		{
@@ -173,31 +177,34 @@ any_memory(void)
 	uint32_t max_length = test_random(2) ? UINT32_MAX : test_random(test_random(2) ? 8 : 40);
 	pattern_list lists[2] = {{0}};
 	text_packer packers[2];
-	size_t found = 0;
+	size_t found = 0, rooms[2] = {HOST_ANY_ROOM, test_random(series * length * 20 + 1)};
 
 	for (int small = 0; small < 2; small++)
 	{
-		test_room = small ? test_random(series * length * 20 + 1) : SIZE_MAX / 2;
+		test_set_room(rooms[small]);
 		packer_begin(&packers[small], test_random(2) * series * (length + 1), mining_most_wide());
 	}
 	for (uint32_t i = 0; i < series; i++)
 	{
 		uint32_t count = test_random(40) == 0 ? 40000 : length;
-		double *values = test_values(count);
+		spool values = {.room = test_random(2) * HOST_ANY_ROOM};
 
+		spool_append(&values, test_values(count), count * sizeof(double));
 		for (int small = 0; small < 2; small++)
 		{
-			rank_text_of_values(values, count, packer_room(&packers[small], count));
+			test_set_room(rooms[small]);
+			rank_text_of_values(&values, packer_room(&packers[small], count));
 			packer_add(&packers[small], count);
 		}
 	}
-	for (int small = 2; small-- > 0; test_room = SIZE_MAX / 2)
+	for (int small = 0; small < 2; small++)
 	{
 		miner state;
 
 		packer_end(&packers[small]);
 		request.series_starts = packers[small].starts;
 		request.max_length = small ? max_length : UINT32_MAX;
+		test_set_room(rooms[small]);
 		mining_run(&state, &packers[small].text, &request);
 		mining_each(&state, list_pattern, &lists[small]);
 	}
@@ -219,7 +226,6 @@ memory_of_runs(void)
 	rank_text text;
 	miner state;
 
-	test_room = SIZE_MAX / 2;
 	test_peak_bytes();
 	rank_text_create(&text, length);
 	for (uint32_t i = 0; i < length; i++)
@@ -228,6 +234,36 @@ memory_of_runs(void)
 	mining_run(&state, &packed, &request);
 	CHECK(test_peak_bytes() <= 32 * (size_t) length);
 	CHECK(period < length || mining_count(&state) == length - 1);
+}
+
+/* Whatever the data and however many nodes, the least room is enough. */
+static void
+memory_of_files(void)
+{
+	uint32_t length = 150000, starts[] = {0};
+	mining_request request = {.kind = MINING_CLOSED,
+	                          .min_support = 2 + test_random(2) * test_random(40),
+	                          .max_length = UINT32_MAX,
+	                          .series_starts = starts,
+	                          .series = 1};
+	size_t room = FILED_LEAST_ROOM(length), before;
+	uint32_t spread = test_random(2) ? 1 : RANK_MAX / length;
+	packed_text packed;
+	miner whole, small;
+	rank_text text;
+
+	rank_text_create(&text, length);
+	sort_rank_values(test_values(length), length, text.ranks);
+	for (uint32_t i = 0; i < length; i++)
+		text.ranks[i] *= spread;
+	packed = packed_of(&text);
+	mining_run(&whole, &packed, &request);
+	test_set_room(room);
+	test_peak_bytes();
+	before = test_peak_bytes();
+	mining_run(&small, &packed, &request);
+	CHECK(test_peak_bytes() - before <= room);
+	CHECK(mining_count(&small) == mining_count(&whole));
 }
 
 static bool
@@ -274,6 +310,7 @@ main(void)
 	test_run("frequent, closed and maximal patterns", 1500, mined_patterns);
 	test_run("the same patterns in the same order in any memory", 150, any_memory);
 	test_run("counters and periodic signals in 32 bytes a point", 6, memory_of_runs);
+	test_run("any data in the least room", 24, memory_of_files);
 	test_run("squares", 900, squares);
 	return test_finish();
 }

@@ -47,7 +47,19 @@ extern void host_expect(size_t bytes);
 /* How many more bytes the memory limit allows. */
 extern size_t host_room(void);
 
-/* Temporary files, which go with the memory after a longjmp. Only what was written is read. */
+/* As a `room` argument: take what is needed, and let the host refuse it. */
+#define HOST_ANY_ROOM (SIZE_MAX / 2)
+
+/*
+ * Runs `work`, which opens no file, with a memory limit of `room`. If it passes that or returns
+ * false, all that it allocated is freed and the result is false. Attempts may be nested.
+ */
+extern bool host_attempt(size_t room, bool (*work)(void *arg), void *arg);
+
+/*
+ * Temporary files, which go with the memory after a longjmp. Nothing is read beyond the furthest
+ * byte written.
+ */
 extern void *host_file_create(void) __attribute__((returns_nonnull));
 extern void host_file_write(void *file, uint64_t offset, const void *bytes, size_t size);
 extern void host_file_read(void *file, uint64_t offset, void *bytes, size_t size);

@@ -10,9 +10,6 @@
 #define MIN_DIGIT_BITS 6
 #define MAX_DIGIT_BITS 11
 
-/* Larger ranges are permuted in place, which is slower but needs no second copy. */
-#define SPARE_COUNT ((size_t) 1 << 17)
-
 typedef struct sorter
 {
 	uint64_t *spare_keys;
@@ -122,7 +119,7 @@ sort_range(const sorter *sorter, uint64_t *keys, uint32_t *tags, size_t count)
 		host_tick(i);
 	}
 	sort_counts_to_starts(next, buckets);
-	if (count > SPARE_COUNT)
+	if (count > SORT_SPARE_COUNT)
 		permute_in_place(keys, tags, shift, buckets, next, count);
 	else
 		permute_by_copy(sorter, keys, tags, shift, buckets, next, count);
@@ -144,7 +141,7 @@ void
 sort_tagged_groups(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_group)
 {
 	sorter sorter = {.min_group = HOST_MAX(min_group, 2)};
-	size_t spare = HOST_MIN(count, SPARE_COUNT);
+	size_t spare = HOST_MIN(count, SORT_SPARE_COUNT);
 
 	if (count < sorter.min_group)
 		return;

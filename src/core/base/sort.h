@@ -6,7 +6,10 @@
 
 #include "core/base/codes.h"
 
-/* Sorts both arrays by key, not stably, with a few megabytes of extra memory at most. */
+/* The most pairs that a sort copies. Larger ranges are permuted in place, which is slower. */
+#define SORT_SPARE_COUNT ((size_t) 1 << 17)
+
+/* Sorts both arrays by key, not stably. */
 extern void sort_tagged(uint64_t *keys, uint32_t *tags, size_t count);
 
 /*

@@ -4,57 +4,72 @@
 /* Nodes whose points are fetched from memory together. */
 #define FETCH_BATCH 64
 
+HOST_INLINE mined_node
+node_at(miner *state, uint32_t number)
+{
+	const held_nodes *held = &state->held;
+	mined_node found = {0};
+
+	if (held->extensions == NULL)
+		return PAGED_READ(filed_node, &state->filed, number)->mined;
+	found.node = held->list.nodes[number];
+	found.extension = held->extensions[number];
+	if (held->repeats != NULL)
+		found.repeats = held->repeats[number];
+	if (state->request.kind == MINING_FREQUENT && held->parents[number] != NODE_NONE)
+		found.parent_depth = held->list.nodes[held->parents[number]].depth;
+	return found;
+}
+
 /* The lengths that the request wants from the edge into a node; none if *shortest is greater. */
 HOST_INLINE uint32_t
-wanted_lengths(const miner *state, uint32_t number, uint32_t *shortest)
+wanted_lengths(const mining_request *request, const mined_node *found, uint32_t *shortest)
 {
-	const mining_request *request = &state->request;
-	const tree_node *node = &state->list.nodes[number];
-	uint32_t extension = state->extensions[number];
+	const tree_node *node = &found->node;
 
 	if (request->kind == MINING_FREQUENT)
-		*shortest = state->parents[number] == NODE_NONE
-		                ? 1
-		                : state->list.nodes[state->parents[number]].depth + 1;
+		*shortest = found->parent_depth + 1;
 	else
-		*shortest =
-			node->depth + (extension >= (request->kind == MINING_CLOSED ? node->support : 1));
+		*shortest = node->depth +
+		            (found->extension >= (request->kind == MINING_CLOSED ? node->support : 1));
 	*shortest = HOST_MAX(*shortest, request->min_length);
 	return HOST_MIN(node->depth, request->max_length);
 }
 
 uint64_t
-mining_count(const miner *state)
+mining_count(miner *state)
 {
 	uint64_t total = 0;
 
-	for (uint32_t i = 0; i < state->list.count; i++)
+	for (uint32_t i = 0; i < state->count; host_tick(i++))
 	{
-		uint32_t shortest, longest = wanted_lengths(state, i, &shortest);
+		mined_node found = node_at(state, i);
+		uint32_t shortest, longest = wanted_lengths(&state->request, &found, &shortest);
 
 		total += shortest <= longest ? longest - shortest + 1 : 0;
-		host_tick(i);
 	}
 	return total;
 }
 
 /* The wanted among the nodes from `end` - 1 down. The caller will read their points. */
 static uint32_t
-fetch_wanted(const miner *state, uint32_t end, uint32_t *numbers)
+fetch_wanted(miner *state, uint32_t end, mined_node *wanted)
 {
 	uint32_t count = 0;
 
 	for (uint32_t i = end; i-- > end - HOST_MIN(end, FETCH_BATCH);)
 	{
-		uint32_t shortest, longest = wanted_lengths(state, i, &shortest);
+		uint32_t shortest, longest;
 
-		__builtin_prefetch(&state->list.nodes[i - HOST_MIN(i, FETCH_BATCH)]);
-		numbers[count] = i;
+		if (state->held.list.count > 0)
+			__builtin_prefetch(&state->held.list.nodes[i - HOST_MIN(i, FETCH_BATCH)]);
+		wanted[count] = node_at(state, i);
+		longest = wanted_lengths(&state->request, &wanted[count], &shortest);
 		count += shortest <= longest;
 	}
 	for (uint32_t i = 0; i < count; i++)
 	{
-		const tree_node *node = &state->list.nodes[numbers[i]];
+		const tree_node *node = &wanted[i].node;
 
 		/* They are read in whole vectors of 16. */
 		__builtin_prefetch(packed_address(&state->text, node->start));
@@ -65,35 +80,35 @@ fetch_wanted(const miner *state, uint32_t end, uint32_t *numbers)
 }
 
 static void
-emit_edge(const miner *state, uint32_t number, mining_emit emit, void *arg)
+emit_edge(const miner *state, const mined_node *found, mining_emit emit, void *arg)
 {
-	const tree_node *node = &state->list.nodes[number];
+	const tree_node *node = &found->node;
 	mined_pattern pattern = {.start = node->start, .support = node->support};
-	uint32_t longest = wanted_lengths(state, number, &pattern.length);
+	uint32_t longest = wanted_lengths(&state->request, found, &pattern.length);
 
-	if (state->repeats != NULL)
+	if (state->series.count > 0)
 	{
 		pattern.series_no = series_at(&state->series, node->start);
-		pattern.series_count = node->support - state->repeats[number];
+		pattern.series_count = node->support - found->repeats;
 	}
 	for (; pattern.length <= longest; pattern.length++)
 	{
-		pattern.extension_support =
-			pattern.length < node->depth ? node->support : state->extensions[number];
+		pattern.extension_support = pattern.length < node->depth ? node->support : found->extension;
 		emit(arg, &pattern);
 	}
 }
 
 void
-mining_each(const miner *state, mining_emit emit, void *arg)
+mining_each(miner *state, mining_emit emit, void *arg)
 {
-	for (uint32_t end = state->list.count; end > 0; end -= HOST_MIN(end, FETCH_BATCH))
+	for (uint32_t end = state->count; end > 0; end -= HOST_MIN(end, FETCH_BATCH))
 	{
-		uint32_t numbers[FETCH_BATCH];
-		uint32_t count = fetch_wanted(state, end, numbers);
+		mined_node wanted[FETCH_BATCH];
+		uint32_t count = fetch_wanted(state, end, wanted);
 
 		for (uint32_t i = 0; i < count; i++)
-			emit_edge(state, numbers[i], emit, arg);
+			emit_edge(state, &wanted[i], emit, arg);
 		host_check_interrupts();
 	}
+	paged_release(&state->filed);
 }

@@ -2,7 +2,7 @@
 #ifndef OPST_MINING_H
 #define OPST_MINING_H
 
-#include "core/mining/parts.h"
+#include "core/mining/filed.h"
 
 typedef enum mining_kind
 {
@@ -22,20 +22,6 @@ mining_most_wide(void)
 {
 	return host_room() / (sizeof(uint32_t) + MINING_WIDE_BYTES);
 }
-
-/* Who mines the parts. */
-typedef struct mining_crew mining_crew;
-struct mining_crew
-{
-	uint32_t processes;
-	size_t shared_bytes; /* that count against the memory limit, unknown to the host */
-
-	/* For more than one process: appends every part, or returns false as parts_mine does. */
-	bool (*mine_parts)(mining_crew *crew, const parts_plan *plan, part_nodes *all);
-
-	/* Hears how many points have been sorted. It may be NULL. */
-	void (*progress)(mining_crew *crew, uint32_t done);
-};
 
 typedef struct mining_request
 {
@@ -59,26 +45,36 @@ typedef struct mined_pattern
 	uint32_t series_no, series_count; /* for a collection; series_no counts from 0 */
 } mined_pattern;
 
+/* The frequent nodes, where they are in memory. */
+typedef struct held_nodes
+{
+	node_list list;
+	uint32_t *extensions, *repeats; /* by node, as in a mined_node */
+	uint32_t *parents;              /* by node, where they are needed */
+} held_nodes;
+
 typedef struct miner
 {
 	mining_request request;
 	packed_text text;
 	series_finder series;
-	node_list list;
-	uint32_t *extensions; /* by node: the greatest support of one, if that is frequent */
-	uint32_t *parents;    /* by node, where they are needed */
-	uint32_t *repeats;    /* by node: occurrences beyond the first in each series */
+	uint32_t count; /* of the frequent nodes, which are in one of these: */
+	held_nodes held;
+	paged_array filed;
 } miner;
 
-/* The patterns and their order are the same whatever the memory and the crew. */
+/*
+ * The patterns and their order are the same whatever the memory and the crew. It is refused only
+ * for want of FILED_LEAST_ROOM. The text's ranks may be renumbered.
+ */
 extern void mining_run(miner *state, const packed_text *text, const mining_request *request);
 
 /* The number of patterns, in time linear in the nodes even where it is quadratic. */
-extern uint64_t mining_count(const miner *state);
+extern uint64_t mining_count(miner *state);
 
 typedef void (*mining_emit)(void *arg, const mined_pattern *pattern);
 
-/* A pattern comes before its extensions to the right. */
-extern void mining_each(const miner *state, mining_emit emit, void *arg);
+/* A pattern comes before its extensions to the right. This ends the miner. */
+extern void mining_each(miner *state, mining_emit emit, void *arg);
 
 #endif

@@ -1,35 +1,55 @@
-/* Finds the frequent nodes: from the whole tree where that is safe and best, and else in parts. */
+/*
+ * Finds the frequent nodes: in parts, from the whole tree, or through files. The first two are
+ * attempts, since the memory that they need depends on the data.
+ */
 #include "core/mining/extensions.h"
 #include "core/mining/mining.h"
 
 /* Below this support the nodes take more than the tree, so parts would save nothing. */
 #define LEAST_SUPPORT_FOR_PARTS 5
 
-static void
-mine_whole(miner *state, tree_goal goal)
+/* For each `min_support` suffixes: the nodes of a part while they are collected, and those kept. */
+#define COLLECTING_BYTES 44
+#define KEPT_BYTES 24
+
+typedef struct mining_job
 {
-	rank_text text = {state->text.codes, state->text.length};
+	parts_plan plan;
+	mining_crew *crew;
+	size_t room;
+	bool wants_parents;
+	held_nodes found;
+} mining_job;
+
+static bool
+mine_whole(void *arg)
+{
+	mining_job *job = arg;
+	const parts_plan *plan = &job->plan;
+	rank_text text = {plan->text.codes, plan->text.length};
+	held_nodes found = {0};
 	suffix_tree tree;
 
-	if (state->text.width != sizeof(uint32_t))
+	if (plan->text.width != sizeof(uint32_t))
 	{
 		host_expect(text.length * (sizeof(uint32_t) + TREE_BYTES));
 		rank_text_create(&text, text.length);
 		for (uint32_t at = 0; at < text.length; at += BLOCK_POINTS, host_check_interrupts())
-			packed_ranks(&state->text, at, HOST_MIN(BLOCK_POINTS, text.length - at),
+			packed_ranks(&plan->text, at, HOST_MIN(BLOCK_POINTS, text.length - at),
 			             text.ranks + at);
 	}
-	goal.patient = false;
-	tree_build_for(&tree, &text, goal);
-	if (text.ranks != state->text.codes)
+	tree_build_for(&tree, &text, (tree_goal){plan->goal.min_support, plan->goal.max_depth, false});
+	if (text.ranks != plan->text.codes)
 		host_free(text.ranks);
-	nodes_collect(&state->list, &tree, goal.min_support, 1);
+	nodes_collect(&found.list, &tree, plan->goal.min_support, 1);
 	host_free(tree.common);
-	if (state->series.count > 0)
-		state->repeats = series_repeats(&state->series, &state->list, &tree);
-	state->extensions = extensions_of(&state->list, &tree, text.length);
-	if (state->request.kind == MINING_FREQUENT)
-		state->parents = nodes_parents(&state->list);
+	if (plan->series.count > 0)
+		found.repeats = series_repeats(&plan->series, &found.list, &tree);
+	found.extensions = extensions_of(&found.list, &tree, text.length);
+	if (job->wants_parents)
+		found.parents = nodes_parents(&found.list);
+	job->found = found;
+	return true;
 }
 
 static bool
@@ -42,81 +62,117 @@ mine_alone(mining_crew *crew, const parts_plan *plan, part_nodes *all)
 		if (!parts_mine(plan, number, &part))
 			return false;
 		parts_append(all, &part);
-		if (crew->progress != NULL)
-			crew->progress(crew, plan->bucket_starts[plan->bounds[number + 1]]);
+		crew_report(crew, plan->bucket_starts[plan->bounds[number + 1]]);
 	}
 	return true;
 }
 
-static size_t
-room_for(const mining_crew *crew)
+/* Each process mines one part at a time, beside the nodes that are kept. */
+static void
+divide_room(parts_plan *plan, uint32_t processes)
 {
-	return host_room() - HOST_MIN(host_room(), crew->shared_bytes);
+	size_t room = host_room(), support = plan->goal.min_support;
+	size_t kept = HOST_MIN(room / 2, parts_suffixes(plan) / support * KEPT_BYTES);
+	size_t most = (room / 4 * 3 - kept) / processes / (TREE_BYTES + COLLECTING_BYTES / support);
+
+	host_expect((size_t) parts_divide(plan, most, processes) * TREE_BYTES);
 }
 
-/* Returns false, with nothing kept, if it meets long repeats. */
 static bool
-mine_parts(miner *state, parts_plan *plan, mining_crew *crew)
+mine_parts(void *arg)
 {
+	mining_job *job = arg;
+	parts_plan *plan = &job->plan;
+	mining_crew *crew = job->crew;
 	part_nodes top, all = {0};
-	bool mined = true;
+	uint32_t *parents, *extensions;
 
 	parts_count_top(plan, &top);
 	if (plan->goal.max_depth > plan->points)
 	{
-		parts_divide(plan, room_for(crew), crew->processes);
-		mined = (crew->processes > 1 ? crew->mine_parts : mine_alone)(crew, plan, &all);
+		divide_room(plan, crew->processes);
+		if (!(crew->processes > 1 ? crew->mine_parts : mine_alone)(crew, plan, &all))
+			return false;
 	}
 	host_free((void *) plan->bucket_starts);
 	parts_merge_top(&all, &top);
-	if (mined)
-	{
-		state->parents = nodes_parents(&all.list);
-		state->extensions = parts_extensions(&plan->text, &all.list, state->parents);
-	}
-	if (state->extensions != NULL)
-	{
-		state->list = all.list;
-		state->repeats = all.repeats;
+	parents = nodes_parents(&all.list);
+	extensions = parts_extensions(&plan->text, &all.list, parents);
+	if (extensions != NULL)
+		job->found = (held_nodes){all.list, extensions, all.repeats, parents};
+	return extensions != NULL;
+}
+
+static bool
+prefers_parts(const mining_job *job)
+{
+	const parts_plan *plan = &job->plan;
+	bool is_shared = job->crew->processes > 1;
+
+	if (plan->points == plan->goal.max_depth || job->room < plan->text.length * MINING_WIDE_BYTES)
 		return true;
-	}
-	host_free(all.list.nodes);
-	host_free(all.repeats);
-	host_free(state->parents);
-	state->parents = NULL;
-	return false;
+	if (plan->goal.min_support >= LEAST_SUPPORT_FOR_PARTS)
+		return is_shared || plan->goal.patient;
+	return is_shared && !plan->goal.patient;
+}
+
+static uint32_t
+mine_filed(mining_job *job, paged_array *nodes)
+{
+	parts_plan *plan = &job->plan;
+	size_t sixteenth = job->room / 16;
+	paged_array leaves;
+	uint32_t count;
+
+	parts_count_top(plan, NULL);
+	paged_begin(&leaves, sizeof(filed_leaf), 0, sixteenth);
+
+	/* The buckets take up to two sixteenths. */
+	filed_sort(plan, job->crew, &leaves, 12 * sixteenth);
+	paged_begin(nodes, sizeof(filed_node), 0, 2 * sixteenth);
+	count = filed_collect(plan, &leaves, nodes, 10 * sixteenth);
+	paged_release(&leaves);
+	host_free((void *) plan->bucket_starts);
+	return count;
+}
+
+/* The only refusal, and so it comes before any sorting. Counting series takes a number for each. */
+static size_t
+take_room(const mining_crew *crew, uint32_t length, uint32_t series)
+{
+	size_t taken = crew->shared_bytes + series * sizeof(uint32_t);
+
+	host_expect(taken + FILED_LEAST_ROOM(length));
+	return host_room() - HOST_MIN(host_room(), taken);
 }
 
 void
 mining_run(miner *state, const packed_text *text, const mining_request *request)
 {
-	mining_crew alone = {.processes = 1}, *crew = request->crew != NULL ? request->crew : &alone;
-	size_t room, spare;
-	parts_plan plan;
+	mining_crew alone = {.processes = 1};
+	mining_job job = {.crew = request->crew != NULL ? request->crew : &alone,
+	                  .wants_parents = request->kind == MINING_FREQUENT};
+
+	/* One more point than max_length decides which patterns are closed or maximal. */
+	uint32_t depth = HOST_MAX(HOST_MIN(request->max_length, UINT32_MAX - 1), 1) + 1;
 
 	*state = (miner){.request = *request,
 	                 .text = *text,
 	                 .series = {request->series_starts, request->series, NULL}};
 	if (request->series > 0)
 		series_prepare(&state->series, text->length);
-	room = room_for(crew);
-	spare = room / HOST_MAX(text->length, 1);
-
-	/* One more point than max_length decides which patterns are closed or maximal. */
-	plan = (parts_plan){.text = *text,
-	                    .series = state->series,
-	                    .goal = {request->min_support,
-	                             HOST_MAX(HOST_MIN(request->max_length, UINT32_MAX - 1), 1) + 1,
-	                             spare < MINING_REPEAT_BYTES},
-	                    .points = parts_top_points(text->length, room)};
-	plan.points = HOST_MIN(plan.points, plan.goal.max_depth);
-	if (plan.points == plan.goal.max_depth || spare < MINING_WIDE_BYTES ||
-	    (request->min_support >= LEAST_SUPPORT_FOR_PARTS
-	         ? plan.goal.patient || crew->processes > 1
-	         : !plan.goal.patient && crew->processes > 1))
+	job.room = take_room(job.crew, text->length, request->series);
+	job.plan = (parts_plan){
+		.text = *text,
+		.series = state->series,
+		.goal = {request->min_support, depth, job.room / MINING_REPEAT_BYTES < text->length},
+		.points = HOST_MIN(parts_top_points(text->length, job.room), depth)};
+	if ((prefers_parts(&job) && host_attempt(job.room, mine_parts, &job)) ||
+	    host_attempt(job.room, mine_whole, &job))
 	{
-		if (mine_parts(state, &plan, crew))
-			return;
+		state->held = job.found;
+		state->count = job.found.list.count;
 	}
-	mine_whole(state, plan.goal);
+	else
+		state->count = mine_filed(&job, &state->filed);
 }

@@ -1,10 +1,5 @@
 /* Divides the buckets into parts, mines one, and joins their nodes. */
 #include "core/mining/parts.h"
-#include "core/match/shape.h"
-
-/* For each `min_support` suffixes: the nodes of a part while they are collected, and those kept. */
-#define COLLECTING_BYTES 44
-#define KEPT_BYTES 24
 
 /*
  * Each part reads the whole text. Two neighbours together are over the least size, so they fit the
@@ -12,15 +7,14 @@
  */
 #define LEAST_SHARE (PARTS_MOST / 2 - 4)
 
-void
-parts_divide(parts_plan *plan, size_t room, uint32_t processes)
+uint32_t
+parts_divide(parts_plan *plan, size_t most, uint32_t processes)
 {
 	const uint32_t *starts = plan->bucket_starts;
-	uint32_t buckets = 1U << shape_bits(plan->points), total = starts[buckets], largest = 0;
-	size_t kept = HOST_MIN(room / 2, (size_t) total / plan->goal.min_support * KEPT_BYTES);
-	size_t fitting = (room / 4 * 3 - kept) / processes /
-	                 (TREE_BYTES + COLLECTING_BYTES / plan->goal.min_support);
-	uint64_t most = HOST_MAX(fitting, total / LEAST_SHARE + 1), even;
+	uint32_t buckets = parts_buckets(plan), total = parts_suffixes(plan), largest = 0;
+	uint64_t even;
+
+	most = HOST_MAX(most, total / LEAST_SHARE + 1);
 
 	/* As many parts as it takes, but of one size, and as many for each process. */
 	even = total / ((total / most / processes + 1) * processes) + 1;
@@ -36,28 +30,32 @@ parts_divide(parts_plan *plan, size_t room, uint32_t processes)
 			largest = HOST_MAX(largest, size);
 		}
 	}
-	host_expect((size_t) largest * TREE_BYTES);
+	return largest;
+}
+
+bool
+parts_build(const parts_plan *plan, uint32_t number, suffix_tree *tree)
+{
+	tree_part part = {plan->points, plan->bounds[number], plan->bounds[number + 1],
+	                  plan->bucket_starts};
+
+	return tree_build_part(tree, &plan->text, &part, plan->goal);
 }
 
 bool
 parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes)
 {
-	tree_part part = {plan->points, plan->bounds[number], plan->bounds[number + 1],
-	                  plan->bucket_starts};
 	suffix_tree tree;
 
 	*nodes = (part_nodes){0};
-	if (!tree_build_part(&tree, &plan->text, &part, plan->goal))
-	{
-		tree_release(&tree);
+	if (!parts_build(plan, number, &tree))
 		return false;
-	}
 	nodes_collect(&nodes->list, &tree, plan->goal.min_support, plan->points);
 	if (plan->series.count > 0)
 		nodes->repeats = series_repeats(&plan->series, &nodes->list, &tree);
 	tree_release(&tree);
 	for (uint32_t i = 0; i < nodes->list.count; host_tick(i++))
-		nodes->list.nodes[i].first_leaf += plan->bucket_starts[part.first];
+		nodes->list.nodes[i].first_leaf += plan->bucket_starts[plan->bounds[number]];
 	return true;
 }
 

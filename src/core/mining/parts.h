@@ -6,6 +6,7 @@
 #ifndef OPST_PARTS_H
 #define OPST_PARTS_H
 
+#include "core/match/shape.h"
 #include "core/mining/series_counts.h"
 
 #define PARTS_MOST 520
@@ -22,6 +23,18 @@ typedef struct parts_plan
 	uint32_t bounds[PARTS_MOST + 1]; /* the first bucket of each part */
 } parts_plan;
 
+HOST_INLINE uint32_t
+parts_buckets(const parts_plan *plan)
+{
+	return 1U << shape_bits(plan->points);
+}
+
+HOST_INLINE uint32_t
+parts_suffixes(const parts_plan *plan)
+{
+	return plan->bucket_starts[parts_buckets(plan)];
+}
+
 /* Some nodes in the order of a node_list, with their leaves numbered as in the whole tree. */
 typedef struct part_nodes
 {
@@ -33,14 +46,19 @@ typedef struct part_nodes
 extern uint32_t parts_top_points(uint32_t length, size_t room);
 
 /*
- * Sets the plan's buckets, and lists the nodes above them. If the goal is no deeper, that is all.
+ * Sets the plan's buckets, and lists the nodes above them unless `top` is NULL. If the goal is no
+ * deeper, those are all.
  */
 extern void parts_count_top(parts_plan *plan, part_nodes *top);
 
-/* Sets the plan's parts, so that `processes` can mine one each within `room` bytes in all. */
-extern void parts_divide(parts_plan *plan, size_t room, uint32_t processes);
+/*
+ * Sets the plan's parts, as many for each process, and returns the size of the largest. That passes
+ * `most` suffixes only for a single bucket, or to keep within PARTS_MOST.
+ */
+extern uint32_t parts_divide(parts_plan *plan, size_t most, uint32_t processes);
 
-/* Returns false if it meets long repeats, which only the whole tree can sort. */
+/* A part's tree, or its nodes. They return false on long repeats, so call them in an attempt. */
+extern bool parts_build(const parts_plan *plan, uint32_t number, suffix_tree *tree);
 extern bool parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes);
 
 /* Both take over the second list. Parts are appended in order, and the top is merged in last. */

@@ -1,6 +1,5 @@
 /* The top of the tree, from one pass with a counter for each possible shape. */
 #include "core/base/sort.h"
-#include "core/match/shape.h"
 #include "core/mining/parts.h"
 
 #define TILE 2048
@@ -144,17 +143,21 @@ list_nodes(top_counter *state, uint32_t points, uint32_t shape)
 void
 parts_count_top(parts_plan *plan, part_nodes *top)
 {
-	size_t buckets = (size_t) 1 << shape_bits(plan->points);
+	size_t buckets = parts_buckets(plan);
 	top_counter state = {.plan = plan, .counts = HOST_NEW_ZERO(uint32_t, buckets + 1), .top = top};
 
-	state.deepest = plan->points - (plan->goal.max_depth > plan->points);
+	if (top != NULL)
+		state.deepest = plan->points - (plan->goal.max_depth > plan->points);
 	for (uint32_t points = 1; points <= state.deepest; points++)
 		state.levels[points + 1] = state.levels[points] + ((size_t) 1 << shape_bits(points));
 	state.seen = HOST_NEW_ZERO(shape_seen, state.levels[state.deepest + 1]);
 	count_shapes(&state);
 	sort_counts_to_starts(state.counts, buckets + 1);
 	plan->bucket_starts = state.counts;
-	*top = (part_nodes){0};
-	list_nodes(&state, 1, 0);
+	if (top != NULL)
+	{
+		*top = (part_nodes){0};
+		list_nodes(&state, 1, 0);
+	}
 	host_free(state.seen);
 }

@@ -14,6 +14,23 @@ packed_ranks(const packed_text *text, uint32_t start, uint32_t count, uint32_t *
 	return buffer;
 }
 
+uint32_t
+packed_range(const packed_text *text, uint32_t *lowest)
+{
+	uint32_t below = UINT32_MAX, highest = RANK_GAP;
+
+	for (uint32_t at = 0; at < text->length; at += BLOCK_POINTS, host_check_interrupts())
+	{
+		uint32_t buffer[BLOCK_POINTS], count = HOST_MIN(BLOCK_POINTS, text->length - at), low, high;
+
+		rank_text_range(packed_ranks(text, at, count, buffer), count, &low, &high);
+		below = HOST_MIN(below, low);
+		highest = HOST_MAX(highest, high);
+	}
+	*lowest = below + 1;
+	return highest - below;
+}
+
 void
 packer_begin(text_packer *packer, uint64_t expected, uint64_t most_wide)
 {

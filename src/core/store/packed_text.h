@@ -48,6 +48,9 @@ packed_bytes(const packed_text *text)
 extern const uint32_t *packed_ranks(const packed_text *text, uint32_t start, uint32_t count,
                                     uint32_t *buffer);
 
+/* How many numbers there are from the lowest rank to the highest, gaps aside. */
+extern uint32_t packed_range(const packed_text *text, uint32_t *lowest);
+
 /* Of the `offset` points from `start`, those below the next one plus those not above it. */
 extern uint32_t packed_place(const packed_text *text, uint32_t start, uint32_t offset);
 

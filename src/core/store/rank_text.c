@@ -1,8 +1,11 @@
 /* Reduces a stored series to ranks: by scaling where its values are decimals, else by sorting. */
 #include "core/store/rank_text.h"
+#include "core/base/run_sort.h"
 #include "core/base/simd.h"
 #include "core/base/sort.h"
 #include "core/store/decimal.h"
+
+#define LEAST_RUN 1024
 
 void
 rank_text_create(rank_text *text, uint32_t length)
@@ -58,22 +61,22 @@ SIMD_VARIANTS(shift_to_ranks,
                int64_t *outside),
               (scaled, count, origin, ranks, outside))
 
-/* A stored series, or else values in memory. */
+/* A stored series, or else spooled values. */
 typedef struct value_source
 {
 	store_reader *series;
-	const double *values;
+	const spool *values;
 	uint32_t length;
 } value_source;
 
-static const double *
-block_of(const value_source *source, uint32_t start, uint32_t count, double *buffer)
+static void
+read_block(const value_source *source, uint32_t start, uint32_t count, double *buffer)
 {
 	host_check_interrupts();
 	if (source->series == NULL)
-		return source->values + start;
-	store_read_values(source->series, start, count, buffer);
-	return buffer;
+		spool_read(source->values, start * sizeof(double), count * sizeof(double), buffer);
+	else
+		store_read_values(source->series, start, count, buffer);
 }
 
 /* The first value takes the middle rank. A block that needs a finer scale starts it all again. */
@@ -90,7 +93,8 @@ rank_by_scaling(const value_source *series, uint32_t *ranks)
 		int64_t outside;
 		int needed;
 
-		needed = decimal_scale(block_of(series, start, count, values), count, scale, scaled);
+		read_block(series, start, count, values);
+		needed = decimal_scale(values, count, scale, scaled);
 		if (needed < 0)
 			return false;
 		if (needed > scale)
@@ -113,25 +117,52 @@ rank_by_scaling(const value_source *series, uint32_t *ranks)
 	return true;
 }
 
+/* It sorts in memory if the room allows. Otherwise merging the runs needs some of it. */
+static run_sort
+sort_for(uint32_t count, size_t room)
+{
+	size_t fitting = room / RUN_SORT_BYTES;
+
+	return (run_sort){.run_length = count <= fitting / 3 || count + SORT_SPARE_COUNT <= fitting
+	                                    ? count
+	                                    : HOST_MAX(fitting / 3, LEAST_RUN)};
+}
+
+/* The tags are positions, and SORT_GAP_KEY gets the rank of a gap. */
+static void
+rank_sorted(run_sort *sort, uint32_t *ranks)
+{
+	uint64_t previous = SORT_GAP_KEY;
+	uint32_t rank = RANK_GAP;
+
+	run_sort_finish(sort);
+	for (size_t count; (count = run_sort_next(sort)) > 0;)
+		for (size_t i = 0; i < count; host_tick(i++))
+		{
+			rank += sort->keys[i] != previous;
+			previous = sort->keys[i];
+			ranks[sort->tags[i]] = rank;
+		}
+	run_sort_release(sort);
+}
+
 static void
 rank_source(const value_source *series, uint32_t *ranks)
 {
-	uint64_t *keys;
+	run_sort sort = sort_for(series->length, host_room());
 
 	if (rank_by_scaling(series, ranks))
 		return;
-	keys = HOST_NEW(uint64_t, series->length);
 	for (uint32_t start = 0; start < series->length; start += BLOCK_POINTS)
 	{
-		double buffer[BLOCK_POINTS];
+		double values[BLOCK_POINTS];
 		uint32_t count = HOST_MIN(BLOCK_POINTS, series->length - start);
-		const double *values = block_of(series, start, count, buffer);
 
+		read_block(series, start, count, values);
 		for (uint32_t i = 0; i < count; i++)
-			keys[start + i] = sort_key_of_value(values[i]);
+			run_sort_add(&sort, sort_key_of_value(values[i]), start + i);
 	}
-	sort_rank_keys(keys, series->length, ranks);
-	host_free(keys);
+	rank_sorted(&sort, ranks);
 }
 
 void
@@ -141,7 +172,17 @@ rank_text_of_series(store_reader *series, uint32_t *ranks)
 }
 
 void
-rank_text_of_values(const double *values, uint32_t count, uint32_t *ranks)
+rank_text_of_values(const spool *values, uint32_t *ranks)
 {
-	rank_source(&(value_source){.values = values, .length = count}, ranks);
+	rank_source(&(value_source){.values = values, .length = values->size / sizeof(double)}, ranks);
+}
+
+void
+rank_text_make_dense(const rank_text *text, uint32_t *ranks, size_t room)
+{
+	run_sort sort = sort_for(text->length, room);
+
+	for (uint32_t i = 0; i < text->length; host_tick(i++))
+		run_sort_add(&sort, text->ranks[i], i);
+	rank_sorted(&sort, ranks);
 }

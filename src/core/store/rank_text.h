@@ -2,6 +2,7 @@
 #ifndef OPST_RANK_TEXT_H
 #define OPST_RANK_TEXT_H
 
+#include "core/base/spool.h"
 #include "core/store/store.h"
 
 #define RANK_GAP 0
@@ -28,8 +29,13 @@ extern void rank_text_create(rank_text *text, uint32_t length);
 extern void rank_text_range(const uint32_t *ranks, uint32_t count, uint32_t *below,
                             uint32_t *highest);
 
-/* Writes the series' length of ranks, using up to 12 bytes a point meanwhile. */
+/* Writes the series' length of ranks, using up to 12 bytes a point meanwhile, or else a file. */
 extern void rank_text_of_series(store_reader *series, uint32_t *ranks);
-extern void rank_text_of_values(const double *values, uint32_t count, uint32_t *ranks);
+
+/* The same for a spool of doubles, where NaN is a gap. */
+extern void rank_text_of_values(const spool *values, uint32_t *ranks);
+
+/* Writes the text's ranks with no number left out. `ranks` may be its own. */
+extern void rank_text_make_dense(const rank_text *text, uint32_t *ranks, size_t room);
 
 #endif

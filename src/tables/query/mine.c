@@ -12,14 +12,16 @@
 #include "tables/query/query.h"
 #include "tables/query/time_shelf.h"
 
+/* Values, and times, that need more than this share of the memory go to a file. */
+#define SPOOLED_SHARE 16
+
 typedef struct mine_call
 {
 	point_sink sink;
 	table_query query;
 	call_rows rows;
 
-	double *values; /* of the series that is being read */
-	size_t count, capacity;
+	spool values; /* of the series that is being read */
 
 	text_packer packer;
 	time_shelf times;
@@ -30,28 +32,40 @@ typedef struct mine_call
 	progress_report progress;
 } mine_call;
 
-static double *
-room_for(mine_call *call, uint32 count)
+static size_t
+values_read(const mine_call *call)
 {
-	mining_check_length((uint64) call->packer.text.length + call->count + count + 1);
-	HOST_GROW(call->values, call->count + count, call->capacity);
-	call->count += count;
-	return call->values + call->count - count;
+	return call->values.size / sizeof(double);
+}
+
+static void
+add_values(mine_call *call, const double *values, uint32 count)
+{
+	uint64 length = (uint64) values_read(call) + count;
+
+	/* The ranks will need this much, and a refusal should not wait for the rest of the rows. */
+	mining_check_length(call->packer.text.length + length + 1);
+	packer_room(&call->packer, length);
+	if (call->values.size == 0)
+		call->values.room = host_room() / SPOOLED_SHARE;
+	spool_append(&call->values, values, count * sizeof(double));
 }
 
 static void
 take_points(point_sink *sink, const chunk *points)
 {
 	mine_call *call = (mine_call *) sink;
+	double values[BLOCK_POINTS];
 
-	time_shelf_add(&call->times, call->packer.text.length + call->count, points);
-	chunk_read_values(points, room_for(call, points->count));
+	time_shelf_add(&call->times, call->packer.text.length + values_read(call), points);
+	chunk_read_values(points, values);
+	add_values(call, values, points->count);
 }
 
 static void
 take_gap(point_sink *sink, TimestampTz time)
 {
-	*room_for((mine_call *) sink, 1) = NAN;
+	add_values((mine_call *) sink, &(double){NAN}, 1);
 }
 
 static void
@@ -59,18 +73,19 @@ end_series(point_sink *sink)
 {
 	mine_call *call = (mine_call *) sink;
 	text_packer *packer = &call->packer;
+	uint32 count = values_read(call);
 	text *sensor;
 
-	if (call->count == 0)
+	if (count == 0)
 		return;
 	sensor = query_sensor(&call->query);
 	HOST_GROW(call->sensors, packer->series, call->sensor_capacity);
 	call->sensors[packer->series] =
 		sensor != NULL ? DatumGetTextPCopy(PointerGetDatum(sensor)) : NULL;
-	rank_text_of_values(call->values, call->count, packer_room(packer, call->count));
-	packer_add(packer, call->count);
+	rank_text_of_values(&call->values, packer_room(packer, count));
+	spool_release(&call->values);
+	packer_add(packer, count);
 	progress_step(&call->progress, packer->text.length - packer->series);
-	call->count = 0;
 }
 
 static void
@@ -110,7 +125,6 @@ mine_text(mine_call *call, mining_request *request)
 {
 	text_packer *packer = &call->packer;
 
-	host_free(call->values);
 	packer_end(packer);
 	team_begin(&call->team, &packer->text);
 	call->team.crew.progress = note_progress;
@@ -151,10 +165,12 @@ SCOPED_FUNCTION(op_mine, RETURNS_VALUE)
 
 	/* Moving the text to the workers' shared memory is slow, so a narrow one pays there too. */
 	packer_begin(&call.packer, 0, Min(mining_most_wide(), team_most_alone()));
+	call.times.residues.room = host_room() / SPOOLED_SHARE;
 	progress_begin(&call.progress, "mining", &call.query.source, 0);
 	query_run(&call.query, &call.sink);
 	if (call.packer.series > 0)
 		mine_text(&call, &request);
+	time_shelf_end(&call.times);
 	progress_end(&call.progress);
 	return (Datum) 0;
 }

@@ -15,7 +15,6 @@
 #include "storage/proc.h"
 #include "storage/shm_mq.h"
 
-#include "core/match/shape.h"
 #include "server/scope.h"
 #include "tables/query/mine_parallel.h"
 
@@ -38,6 +37,7 @@ typedef struct team_shared
 {
 	parts_plan plan; /* with the leader's pointers */
 	dsm_handle text;
+	size_t room; /* for each process */
 	pg_atomic_uint32 next, done, gave_up;
 	pg_atomic_uint32 takers[PARTS_MOST]; /* 0 while nobody has it, or else the process plus 2 */
 } team_shared;
@@ -79,13 +79,25 @@ workers_for(const packed_text *text)
 	return Min(workers, most_workers());
 }
 
-/* Returns false as soon as any process has given up. */
-static bool
-take_parts(team_shared *shared, const parts_plan *plan, int process, part_nodes *kept,
-           mining_crew *crew)
+/* One process's work. */
+typedef struct team_member
 {
+	team_shared *shared;
+	const parts_plan *plan;
+	int process;
+	mining_crew *crew; /* NULL in a worker */
+	part_nodes *kept;  /* by part */
+} team_member;
+
+static bool
+attempt_parts(void *arg)
+{
+	team_member *member = arg;
+	team_shared *shared = member->shared;
+	const parts_plan *plan = member->plan;
 	uint32 number;
 
+	member->kept = HOST_NEW_ZERO(part_nodes, plan->count);
 	while (pg_atomic_read_u32(&shared->gave_up) == 0 &&
 	       (number = pg_atomic_fetch_add_u32(&shared->next, 1)) < plan->count)
 	{
@@ -93,14 +105,23 @@ take_parts(team_shared *shared, const parts_plan *plan, int process, part_nodes 
 		              plan->bucket_starts[plan->bounds[number]],
 			   done;
 
-		pg_atomic_write_u32(&shared->takers[number], process + 2);
-		if (!parts_mine(plan, number, &kept[number]))
-			pg_atomic_write_u32(&shared->gave_up, 1);
+		pg_atomic_write_u32(&shared->takers[number], member->process + 2);
+		if (!parts_mine(plan, number, &member->kept[number]))
+			return false;
 		done = pg_atomic_add_fetch_u32(&shared->done, size);
-		if (crew != NULL)
-			crew->progress(crew, done);
+		if (member->crew != NULL)
+			crew_report(member->crew, done);
 	}
-	return pg_atomic_read_u32(&shared->gave_up) == 0;
+	return true;
+}
+
+/* Returns false as soon as any process has given up. */
+static bool
+take_parts(team_member *member)
+{
+	if (!host_attempt(member->shared->room, attempt_parts, member))
+		pg_atomic_write_u32(&member->shared->gave_up, 1);
+	return pg_atomic_read_u32(&member->shared->gave_up) == 0;
 }
 
 /* These return false if the other process has gone. */
@@ -161,9 +182,9 @@ opst_mine_worker(dsm_segment *memory, shm_toc *contents)
 	team_shared *shared = shm_toc_lookup(contents, KEY_SHARED, false);
 	dsm_segment *text = dsm_attach(shared->text);
 	MemoryContext caller = scope_begin();
-	part_nodes *kept = HOST_NEW_ZERO(part_nodes, PARTS_MOST);
 	shm_mq *own = queue_of(contents, ParallelWorkerNumber);
 	parts_plan plan = shared->plan;
+	team_member member = {.shared = shared, .plan = &plan, .process = ParallelWorkerNumber};
 	shm_mq_handle *queue;
 	bool wanted;
 
@@ -175,10 +196,10 @@ opst_mine_worker(dsm_segment *memory, shm_toc *contents)
 	plan.bucket_starts = shm_toc_lookup(contents, KEY_BUCKETS, false);
 	plan.series.starts = shm_toc_lookup(contents, KEY_SERIES, false);
 	plan.series.near = shm_toc_lookup(contents, KEY_NEAR, false);
-	wanted = take_parts(shared, &plan, ParallelWorkerNumber, kept, NULL);
+	wanted = take_parts(&member);
 	for (uint32 number = 0; number < plan.count && wanted; number++)
 		if (pg_atomic_read_u32(&shared->takers[number]) == (uint32) ParallelWorkerNumber + 2)
-			wanted = send_part(queue, &kept[number]);
+			wanted = send_part(queue, &member.kept[number]);
 	shm_mq_detach(queue);
 	dsm_detach(text);
 	scope_end(caller);
@@ -192,7 +213,7 @@ share_plan(ParallelContext *parallel, const parts_plan *plan, dsm_segment *text)
 	                         [KEY_NEAR] = plan->series.near,
 	                         [KEY_QUEUES] = NULL};
 	const size_t sizes[] = {[KEY_SHARED] = sizeof(team_shared),
-	                        [KEY_BUCKETS] = ((1 << shape_bits(plan->points)) + 1) * sizeof(uint32),
+	                        [KEY_BUCKETS] = (parts_buckets(plan) + 1) * sizeof(uint32),
 	                        [KEY_SERIES] = plan->series.count * sizeof(uint32),
 	                        [KEY_NEAR] =
 	                            ((plan->text.length >> SERIES_NEAR_BITS) + 1) * sizeof(uint32),
@@ -213,6 +234,7 @@ share_plan(ParallelContext *parallel, const parts_plan *plan, dsm_segment *text)
 	}
 	shared = shm_toc_lookup(parallel->toc, KEY_SHARED, false);
 	shared->plan = *plan;
+	shared->room = host_room() / (parallel->nworkers + 1);
 	shared->text = dsm_segment_handle(text);
 	pg_atomic_init_u32(&shared->next, 0);
 	pg_atomic_init_u32(&shared->done, 0);
@@ -236,31 +258,51 @@ taker_of(team_shared *shared, uint32 number)
 	return (int) pg_atomic_read_u32(&shared->takers[number]) - 2;
 }
 
+typedef struct team_leader
+{
+	team_member member;
+	shm_mq_handle **queues;
+	part_nodes *all;
+} team_leader;
+
+/* An attempt of its own, so that running out of memory cannot skip the workers' end. */
+static bool
+lead(void *arg)
+{
+	team_leader *leader = arg;
+	team_member *member = &leader->member;
+
+	if (!take_parts(member))
+		return false;
+	for (uint32 number = 0; number < member->plan->count; number++)
+	{
+		int taker = taker_of(member->shared, number);
+
+		if (taker != LEADER && !receive_part(leader->queues[taker], &member->kept[number]))
+			return false;
+		parts_append(leader->all, &member->kept[number]);
+	}
+	return true;
+}
+
 static bool
 mine_together(mining_crew *crew, const parts_plan *plan, part_nodes *all)
 {
-	part_nodes *kept = HOST_NEW_ZERO(part_nodes, PARTS_MOST);
 	shm_mq_handle **queues = HOST_NEW(shm_mq_handle *, crew->processes);
+	team_leader leader = {{.plan = plan, .process = LEADER, .crew = crew}, queues, all};
 	ParallelContext *parallel;
-	team_shared *shared;
 	bool mined;
 
 	EnterParallelMode();
 	parallel = CreateParallelContext("$libdir/opst", "opst_mine_worker", (int) crew->processes - 1);
-	shared = share_plan(parallel, plan, ((mine_team *) crew)->text);
+	leader.member.shared = share_plan(parallel, plan, ((mine_team *) crew)->text);
 	LaunchParallelWorkers(parallel);
 	elog(DEBUG1, "mining %u parts with %d parallel workers", plan->count,
 	     parallel->nworkers_launched);
 	for (int i = 0; i < parallel->nworkers_launched; i++)
 		queues[i] =
 			shm_mq_attach(queue_of(parallel->toc, i), parallel->seg, parallel->worker[i].bgwhandle);
-	mined = take_parts(shared, plan, LEADER, kept, crew);
-	for (uint32 number = 0; number < plan->count; number++)
-	{
-		mined = mined && (taker_of(shared, number) == LEADER ||
-		                  receive_part(queues[taker_of(shared, number)], &kept[number]));
-		parts_append(all, &kept[number]);
-	}
+	mined = host_attempt(host_room(), lead, &leader);
 
 	/* This raises a worker's error, which is the other reason for a part to be missing. */
 	for (int i = 0; i < parallel->nworkers_launched; i++)

@@ -7,16 +7,16 @@ typedef struct shelved_times
 {
 	uint32 position;
 	uint32 count;
-	time_block block;
+	time_header header;
+	uint64 offset; /* of its residues */
 } shelved_times;
 
 void
 time_shelf_add(time_shelf *shelf, uint32 position, const chunk *points)
 {
-	shelved_times kept = {.position = position, .count = points->count};
+	time_block block;
 	uint8 bytes[BLOCK_MAX_BYTES(BLOCK_POINTS)];
 	int64 times[BLOCK_POINTS];
-	size_t size;
 
 	if (points->time_block == NULL && points->times == NULL)
 		return;
@@ -26,17 +26,29 @@ time_shelf_add(time_shelf *shelf, uint32 position, const chunk *points)
 	 * own.
 	 */
 	if (points->time_block != NULL && points->first_time == 0)
-		kept.block = *points->time_block;
+		block = *points->time_block;
 	else
 	{
 		chunk_read_times(points, times);
-		block_open_times(&kept.block, bytes, block_write_times(times, points->count, bytes),
+		block_open_times(&block, bytes, block_write_times(times, points->count, bytes),
 		                 points->count);
 	}
-	size = bits_bytes(points->count, kept.block.header.bits);
-	kept.block.residues = size > 0 ? memcpy(host_alloc(size), kept.block.residues, size) : NULL;
 	HOST_GROW(shelf->blocks, shelf->count, shelf->capacity);
-	shelf->blocks[shelf->count++] = kept;
+	shelf->blocks[shelf->count++] =
+		(shelved_times){position, points->count, block.header, shelf->residues.size};
+	spool_append(&shelf->residues, block.residues, bits_bytes(points->count, block.header.bits));
+}
+
+/* Only the bytes of that one residue are fetched, each to its own place. */
+static int64
+time_at(const time_shelf *shelf, const shelved_times *kept, uint32 i)
+{
+	uint8 residues[BLOCK_MAX_BYTES(BLOCK_POINTS)];
+	size_t first = (size_t) i * kept->header.bits / 8;
+
+	spool_read(&shelf->residues, kept->offset + first, bits_bytes(i + 1, kept->header.bits) - first,
+	           residues + first);
+	return block_time_at(&(time_block){.header = kept->header, .residues = residues}, i);
 }
 
 bool
@@ -53,6 +65,12 @@ time_shelf_get(const time_shelf *shelf, uint32 position, int64 *time)
 	kept = &shelf->blocks[low];
 	if (shelf->count == 0 || position - kept->position >= kept->count)
 		return false;
-	*time = block_time_at(&kept->block, position - kept->position);
+	*time = time_at(shelf, kept, position - kept->position);
 	return true;
+}
+
+void
+time_shelf_end(time_shelf *shelf)
+{
+	spool_release(&shelf->residues);
 }

@@ -2,11 +2,13 @@
 #ifndef OPST_TIME_SHELF_H
 #define OPST_TIME_SHELF_H
 
+#include "core/base/spool.h"
 #include "tables/source/chunk.h"
 
-/* Zero it to begin. */
+/* Zero it and set residues.room to begin. */
 typedef struct time_shelf
 {
+	spool residues; /* evenly spaced times have none */
 	struct shelved_times *blocks;
 	size_t count, capacity;
 } time_shelf;
@@ -16,5 +18,7 @@ extern void time_shelf_add(time_shelf *shelf, uint32 position, const chunk *poin
 
 /* Returns false for a position with no time. */
 extern bool time_shelf_get(const time_shelf *shelf, uint32 position, int64 *time);
+
+extern void time_shelf_end(time_shelf *shelf);
 
 #endif
