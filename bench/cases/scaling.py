@@ -1,6 +1,6 @@
 """Mining stays near linear on the data that makes naive methods quadratic."""
 import datasets
-from harness import Bench, duration
+from harness import Bench, duration, seconds
 
 POINTS = 1_000_000
 
@@ -9,7 +9,21 @@ def mine(bench: Bench, kind: str, points: int = POINTS, miner: str = "op_closed"
     return f"SELECT count(*) FROM {datasets.generated(bench, kind, points)}, {miner}(s, 10)"
 
 
+def through_files(bench: Bench, kind: str, min_support: int) -> None:
+    """The limit is 8 bytes a point, half of it for the ranks."""
+    table = datasets.generated(bench, kind, 10 * POINTS)
+    query = f"SELECT count(*) FROM {table}, op_maximal(s, {min_support})"
+    peaks: list[int] = []
+    time = seconds(lambda: peaks.append(bench.peak(f"SET opst.memory_limit = '80MB'; {query}")))
+    usual = bench.time(query, 1)
+    bench.row(f"`op_maximal` at {min_support} in 80 MB, ten million points, {kind}", duration(time),
+              f"in memory: {duration(usual)}", f"{time / usual:.3g}x its time", "within the limit",
+              peaks[0] <= 80 << 20, f"{peaks[0] / POINTS / 10:.3g} bytes a point")
+
+
 def run(bench: Bench) -> None:
+    for kind, min_support in (("walk", 2), ("rising", 10), ("drifting", 10)):
+        through_files(bench, kind, min_support)
     for kind in ("constant", "rising", "sawtooth"):
         # Constant and rising data have a closed pattern for each point, and one maximal pattern.
         for miner in ("op_maximal", "op_closed"):

@@ -10,7 +10,8 @@ use Opst::Calls;
 my $node = start_server('main', settings => "shared_buffers = 2GB\nopst.memory_limit = 8GB\nmax_wal_size = 10GB\nopst.max_rows = 0");
 $node->safe_psql('postgres', '\i test/probe/probe.sql');
 
-my @calls = (function_calls(), follow_operations(), index_operations(), 'DELETE FROM indexed WHERE op_length(s) = 1000 AND random() < 0.5', 'VACUUM indexed');
+my $in_files = "SET opst.memory_limit = '400MB'; SELECT count(*) FROM input, op_maximal(s, 2)";
+my @calls = (function_calls(), $in_files, follow_operations(), index_operations(), 'DELETE FROM indexed WHERE op_length(s) = 1000 AND random() < 0.5', 'VACUUM indexed');
 my $wanted = $ENV{OPST_CALLS} // '.';
 
 # Rather than cancelling at a few moments, the probe times every stretch between two looks.

@@ -32,7 +32,8 @@ sub stays_level
 
 # A call that beats the timeout goes on into a division by zero, so every attempt fails.
 stays_level("BEGIN \\; SET LOCAL statement_timeout = 2; $_ \\; SELECT 1 / 0; ROLLBACK;", $_)
-  for function_calls(), follow_operations(), index_operations(), "SELECT '{1\@never}'::opseries";
+  for function_calls(), follow_operations(), index_operations(), 'SET LOCAL opst.memory_limit = 400 \; SELECT op_maximal(s, 2) FROM input',
+  "SELECT '{1\@never}'::opseries";
 
 # An insert is refused while it holds the writer's lock, as this row needs a segment of its own.
 stays_level("SET opst.memory_limit = 64; $_;", "$_, past the memory limit")

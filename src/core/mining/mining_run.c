@@ -142,7 +142,7 @@ take_room(const mining_crew *crew, uint32_t length, uint32_t series)
 {
 	size_t taken = crew->shared_bytes + series * sizeof(uint32_t);
 
-	host_expect(taken + FILED_LEAST_ROOM(length));
+	host_expect(taken + HOST_MIN(FILED_LEAST_ROOM(length), (size_t) length * TREE_BYTES));
 	return host_room() - HOST_MIN(host_room(), taken);
 }
 
