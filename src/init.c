@@ -1,7 +1,7 @@
 /* Loads the library. */
 #include "postgres.h"
 
-#include "functions/parallel_scan.h"
+#include "functions/planner/parallel_scan.h"
 #include "index/am.h"
 #include "server/settings.h"
 #include "tables/upkeep/watch.h"

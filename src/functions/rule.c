@@ -51,6 +51,7 @@ make_rule(Datum value, match_relation relation)
 	size_t place;
 
 	/* Every kind of space becomes as many plain ones, so that places stay. */
+	memset(plain, ' ', spelling_byte_order_mark(plain));
 	for (char *at = plain; *at != '\0'; host_tick(at - plain), at += pg_mblen(at))
 		memset(at, ' ', spelling_space(at));
 	fault = rule_read(plain, pattern, &place);

@@ -41,8 +41,8 @@ put_run(run_rows *out, int step, uint32 start, uint32 end)
 SCOPED_FUNCTION(op_runs, RETURNS_VALUE)
 {
 	uint32 min_points =
-			   call_at_least(PG_GETARG_INT32(1), 1, "min_points", "Leave it out for every run."),
-		   start = 0;
+		call_at_least(PG_GETARG_INT32(1), 1, "min_points", "Leave it out for every run.");
+	uint32 start = 0;
 	run_rows out = {.directions = {[STEP_FALL] = CStringGetTextDatum("fall"),
 	                               [STEP_RISE] = CStringGetTextDatum("rise"),
 	                               [STEP_STAY] = CStringGetTextDatum("stay")}};

@@ -14,7 +14,7 @@
 #include "utils/spccache.h"
 
 #include "functions/call.h"
-#include "functions/estimates.h"
+#include "functions/planner/estimates.h"
 #include "index/am.h"
 #include "index/pages/meta.h"
 

@@ -83,8 +83,8 @@ is_cartesian(Oid index_id)
 	HeapTuple row = newest_row(indexes, IndexRelidIndexId, Anum_pg_index_indexrelid, index_id);
 	bool is_null;
 	Datum classes = heap_getattr(row, Anum_pg_index_indclass, RelationGetDescr(indexes), &is_null);
-	Oid class = ((oidvector *) DatumGetPointer(classes))->values[0],
-		type = get_opclass_input_type(class);
+	Oid class = ((oidvector *) DatumGetPointer(classes))->values[0];
+	Oid type = get_opclass_input_type(class);
 	Oid support =
 		get_opfamily_proc(get_opclass_family(class), type, type, RELATION_SUPPORT_FUNCTION);
 

@@ -82,16 +82,16 @@ calendar_instant(calendar_clock *clock, Timestamp local, pg_tz *zone)
 }
 
 static uint64
-clamp_span(__int128 microseconds)
+clamp_span(int128 microseconds)
 {
-	return (uint64) Max(0, Min(microseconds, (__int128) PG_UINT64_MAX));
+	return (uint64) Max(0, Min(microseconds, (int128) PG_UINT64_MAX));
 }
 
 void
 calendar_gap_begin(calendar_gap *rule, const Interval *max_gap, pg_tz *zone)
 {
-	__int128 months = max_gap->month, spread = (months < 0 ? -months : months) * 2 * USECS_PER_DAY;
-	__int128 span = (months * DAYS_PER_MONTH + max_gap->day) * USECS_PER_DAY + max_gap->time;
+	int128 months = max_gap->month, spread = (months < 0 ? -months : months) * 2 * USECS_PER_DAY;
+	int128 span = (months * DAYS_PER_MONTH + max_gap->day) * USECS_PER_DAY + max_gap->time;
 	long fixed_offset;
 
 	if (span <= 0)
@@ -151,7 +151,7 @@ calendar_gap_exactly(const calendar_gap *rule, TimestampTz earlier, TimestampTz 
 		return span->month < 0;
 	if (!shift_date(&earlier, rule->zone, 0, span->day))
 		return span->day < 0;
-	return later > (__int128) earlier + span->time;
+	return later > (int128) earlier + span->time;
 }
 
 TimestampTz

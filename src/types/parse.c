@@ -270,10 +270,7 @@ points_parse(point_list *list, const char *text, const char *type, Node *soft)
 	bool by_comma = false;
 
 	points_begin(list, false);
-
-	/* Files saved on Windows often begin with a byte-order mark. */
-	if (GetDatabaseEncoding() == PG_UTF8)
-		take(&state, "\xEF\xBB\xBF");
+	state.at += spelling_byte_order_mark(text);
 	skip_space(&state);
 	if (*state.at == '\0')
 		return fail(&state, "text is blank", "Write '{}' for a series with no points.");

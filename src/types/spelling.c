@@ -54,6 +54,12 @@ spelling_space(const char *at)
 }
 
 int
+spelling_byte_order_mark(const char *text)
+{
+	return GetDatabaseEncoding() == PG_UTF8 && strncmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
+}
+
+int
 spelling_wrapper(const char *at)
 {
 	return prefix_among(at, wrappers);

@@ -7,6 +7,9 @@
 /* The bytes of the white space character at `at`, or 0. */
 extern int spelling_space(const char *at);
 
+/* The bytes of the byte-order mark that files saved on Windows often begin with, or 0. */
+extern int spelling_byte_order_mark(const char *text);
+
 /* The bytes of a name and bracket that only wrap a number, as in np.float64(1.5), or 0. */
 extern int spelling_wrapper(const char *at);
 

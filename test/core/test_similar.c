@@ -57,11 +57,11 @@ static void
 check_search(uint32_t length, uint32_t example_length, uint32_t most_wanted)
 {
 	double *values = test_values(length);
-	uint32_t *ranks = test_pattern(values, length, example_length),
-			 *differences = HOST_NEW(uint32_t, length);
+	uint32_t *ranks = test_pattern(values, length, example_length);
+	uint32_t *differences = HOST_NEW(uint32_t, length);
 	double *shape = test_ranks_as_values(ranks, example_length);
-	uint32_t all = example_length * (example_length - 1),
-			 bound = test_random(3) ? all : test_random(all / 2 + 1);
+	uint32_t all = example_length * (example_length - 1);
+	uint32_t bound = test_random(3) ? all : test_random(all / 2 + 1);
 	uint32_t cuts[] = {0, test_random(2) ? length : test_random(length + 1), length};
 	nearest_list list = {.wanted = 1 + test_random(most_wanted),
 	                     .apart = test_random(3) ? example_length : 1,
@@ -143,8 +143,8 @@ static void
 two_windows(void)
 {
 	uint32_t length = 1 + test_random(300);
-	uint32_t *a = test_pattern(test_values(length), length, length),
-			 *b = test_pattern(test_values(length), length, length);
+	uint32_t *a = test_pattern(test_values(length), length, length);
+	uint32_t *b = test_pattern(test_values(length), length, length);
 	uint32_t difference = difference_by_pairs(test_ranks_as_values(a, length),
 	                                          test_ranks_as_values(b, length), length);
 	double distance = similar_distance(difference, length);

@@ -71,5 +71,9 @@ is( $node->safe_psql('alone', slurp_file('tools/sample.sql') . "\\i sql/include/
 		DO 'BEGIN PERFORM create_distributed_table(''readings'', ''sensor''); END';
 		DELETE FROM readings WHERE value > 70; SELECT brute.find_wrong('readings', '{1,3,2}'); SELECT problem FROM op_followed"),
 	'"readings" has been distributed', 'no stored copy is trusted after that');
+is( $node->safe_psql('alone', "SET datestyle = 'SQL, DMY'; CREATE TABLE copy AS TABLE readings; SELECT min(ts) + '1 day' AS since FROM copy \\gset
+		SELECT brute.differences(format(q, 'readings', :'since'), format(q, 'copy', :'since'))
+		FROM (VALUES ('SELECT * FROM op_find(%L, ''{1,3,2}'', since => %L)')) AS call (q)"),
+	'', 'and its times are read as in any distributed table');
 
 done_testing();

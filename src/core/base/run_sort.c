@@ -72,8 +72,8 @@ run_sort_finish(run_sort *sort)
 static void
 refill(const run_sort *sort, sorted_run *run)
 {
-	size_t left = run->count - run->taken,
-		   more = HOST_MIN(sort->buffer_length - left, run->end - run->next);
+	size_t left = run->count - run->taken;
+	size_t more = HOST_MIN(sort->buffer_length - left, run->end - run->next);
 
 	if (2 * left > sort->buffer_length || more == 0)
 		return;

@@ -60,8 +60,8 @@ add_to_ancestors(const node_list *list, uint32_t *repeats)
 uint32_t *
 series_repeats(const series_finder *finder, const node_list *list, const suffix_tree *tree)
 {
-	uint32_t *later_leaf = HOST_NEW_ZERO(uint32_t, finder->count),
-			 *repeats = HOST_NEW_ZERO(uint32_t, list->count);
+	uint32_t *later_leaf = HOST_NEW_ZERO(uint32_t, finder->count);
+	uint32_t *repeats = HOST_NEW_ZERO(uint32_t, list->count);
 	node_path path = {0};
 
 	for (uint32_t leaf = tree->count; leaf > 0;)

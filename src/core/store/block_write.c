@@ -88,8 +88,9 @@ is_jump(double difference)
 HOST_INLINE void
 survey_body(const double *scaled, uint32_t count, int64_t *low, int64_t *high, uint32_t *jumps)
 {
-	int64_t least = (int64_t) scaled[0], most = least,
-			total = 1; /* the first code is always a jump */
+	int64_t least = (int64_t) scaled[0];
+	int64_t most = least;
+	int64_t total = 1; /* the first code is always a jump */
 
 	for (size_t i = 1; i < count; i++)
 	{

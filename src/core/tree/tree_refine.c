@@ -217,8 +217,8 @@ refine_flat_group(refiner *state, tie group)
 	for (uint32_t i = group.first; i < group.end; i++)
 	{
 		uint32_t start = starts[i];
-		int32_t level = packed_at(&state->text, start),
-				after = packed_at(&state->text, start + SHAPE_POINTS);
+		int32_t level = packed_at(&state->text, start);
+		int32_t after = packed_at(&state->text, start + SHAPE_POINTS);
 
 		if (after != level)
 		{

@@ -157,8 +157,8 @@ write_directory(index_writer *writer)
 	for (size_t number = (bytes.len + DIRECTORY_PAGE_BYTES - 1) / DIRECTORY_PAGE_BYTES;
 	     number-- > 0;)
 	{
-		size_t at = number * DIRECTORY_PAGE_BYTES,
-			   taken = Min(bytes.len - at, DIRECTORY_PAGE_BYTES);
+		size_t at = number * DIRECTORY_PAGE_BYTES;
+		size_t taken = Min(bytes.len - at, DIRECTORY_PAGE_BYTES);
 		char page[PAGE_BYTES];
 
 		memcpy(page, &meta->directory_block, sizeof(BlockNumber));

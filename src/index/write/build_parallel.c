@@ -18,7 +18,7 @@
 #include "utils/guc.h"
 #include "utils/snapmgr.h"
 
-#include "functions/series_size.h"
+#include "functions/planner/series_size.h"
 #include "index/write/build.h"
 
 #define KEY_SHARED 1

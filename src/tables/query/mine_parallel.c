@@ -102,8 +102,8 @@ attempt_parts(void *arg)
 	       (number = pg_atomic_fetch_add_u32(&shared->next, 1)) < plan->count)
 	{
 		uint32 size = plan->bucket_starts[plan->bounds[number + 1]] -
-		              plan->bucket_starts[plan->bounds[number]],
-			   done;
+		              plan->bucket_starts[plan->bounds[number]];
+		uint32 done;
 
 		pg_atomic_write_u32(&shared->takers[number], member->process + 2);
 		if (!parts_mine(plan, number, &member->kept[number]))

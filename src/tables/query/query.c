@@ -7,7 +7,7 @@
 
 #include "utils/snapmgr.h"
 
-#include "functions/estimates.h"
+#include "functions/planner/estimates.h"
 #include "tables/query/gap_marker.h"
 #include "tables/query/query.h"
 #include "tables/stored/stale.h"
@@ -63,8 +63,9 @@ send_untimed(row_hooks *hooks, Datum key, Datum value)
 static bool
 find_candidates(table_query *query, piece_store *pieces, range_set *candidates, uint32 *reach)
 {
-	uint32 length, *ranks = pattern_read(query->pattern, &length),
-				   tail = Min(length, PIECE_OVERLAP + 1);
+	uint32 length;
+	uint32 *ranks = pattern_read(query->pattern, &length);
+	uint32 tail = Min(length, PIECE_OVERLAP + 1);
 	match_pattern pattern;
 	range_set found;
 

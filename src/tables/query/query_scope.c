@@ -70,7 +70,7 @@ read_sensors(source_table *source, ArrayType *array)
 	array_cursor cursor;
 	Datum element;
 
-	if (source->columns[COLUMN_SENSOR].name == NULL)
+	if (!source_has_sensor(source))
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		                errmsg("%s has no sensor column to choose sensors by", source->name),
 		                errhint("Name one with sensor_column, or leave sensors out.")));

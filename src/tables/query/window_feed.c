@@ -48,8 +48,8 @@ scan_gathered(window_feed *feed, size_t kept)
 static void
 scan_stored(window_feed *feed, const chunk *points)
 {
-	chunk head = chunk_slice(points, 0, feed->reach),
-		  tail = chunk_slice(points, points->count - feed->reach, feed->reach);
+	chunk head = chunk_slice(points, 0, feed->reach);
+	chunk tail = chunk_slice(points, points->count - feed->reach, feed->reach);
 	code_run run = points->value_block->run;
 
 	if (feed->count > 0)

@@ -139,8 +139,6 @@ remote_run(source_table *source, const remote_task *task, const range_set *senso
 	row_sql sql;
 	int settings;
 
-	source->on_citus = citus_has_table(source->id);
-
 	/* A sensor that is known by its text is not grouped by that. */
 	if (!(source->on_citus || may_be_elsewhere(source->id)) || !sql_may_name_own() ||
 	    (OidIsValid(kind->column_type) && kind->type != kind->column_type) ||

@@ -17,8 +17,8 @@ struct row_merge
 {
 	row_sort *sort;
 	MemoryContext context;
-	TupleTableSlot *ahead,
-		*current;                /* the next pack, empty after the last; and the one being read */
+	TupleTableSlot *ahead;       /* the next pack, empty after the last */
+	TupleTableSlot *current;     /* the one being read */
 	bool has_key, ahead_is_same; /* whether there is a current sensor, and the next pack is its */
 	Datum key;
 
@@ -103,8 +103,8 @@ take_pack(row_merge *merge)
 {
 	TupleTableSlot *pack = merge->ahead;
 	uint32 count = DatumGetUInt32(pack->tts_values[PACK_POINTS]);
-	const char *values = DatumGetPointer(pack->tts_values[PACK_VALUES]),
-			   *times = DatumGetPointer(pack->tts_values[PACK_TIMES]);
+	const char *values = DatumGetPointer(pack->tts_values[PACK_VALUES]);
+	const char *times = DatumGetPointer(pack->tts_values[PACK_TIMES]);
 
 	merge->ahead = merge->current;
 	merge->current = pack;

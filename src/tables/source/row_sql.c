@@ -23,8 +23,8 @@ row_sql_write(row_sql *sql, const source_table *source, const char *outputs, tim
               sensor_filter filter)
 {
 	const sensor_kind *kind = &source->sensors;
-	const source_column *time = &source->columns[COLUMN_TIME],
-						*sensor = &source->columns[COLUMN_SENSOR];
+	const source_column *time = &source->columns[COLUMN_TIME];
+	const source_column *sensor = &source->columns[COLUMN_SENSOR];
 	StringInfoData text;
 
 	initStringInfo(&text);

@@ -12,6 +12,7 @@
 #include "utils/rel.h"
 #include "utils/rls.h"
 
+#include "tables/source/citus.h"
 #include "tables/source/source.h"
 
 extern PGDLLEXPORT Datum opseries_in(PG_FUNCTION_ARGS);
@@ -124,6 +125,7 @@ describe(source_table *source, Relation table, const source_choice *choice)
 	*source = (source_table){
 		.id = RelationGetRelid(table),
 		.owner = table->rd_rel->relowner,
+		.on_citus = citus_has_table(RelationGetRelid(table)),
 		.name = quote_qualified_identifier(get_namespace_name(RelationGetNamespace(table)),
 	                                       RelationGetRelationName(table))};
 	for (size_t i = 0; i < lengthof(order); i++)

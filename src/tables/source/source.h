@@ -35,6 +35,12 @@ typedef struct source_table
 	time_axis axis;
 } source_table;
 
+static inline bool
+source_has_sensor(const source_table *source)
+{
+	return source->columns[COLUMN_SENSOR].name != NULL;
+}
+
 /* Which columns to use. A NULL sensor is none. */
 typedef struct source_choice
 {

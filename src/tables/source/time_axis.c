@@ -176,8 +176,8 @@ midnight(time_axis *axis, int64 day, bool latest)
 time_range
 axis_days(time_axis *axis, DateADT first, DateADT last)
 {
-	TimestampTz since = midnight(axis, first, false),
-				until = midnight(axis, (int64) last + 1, true);
+	TimestampTz since = midnight(axis, first, false);
+	TimestampTz until = midnight(axis, (int64) last + 1, true);
 
 	until -= !TIMESTAMP_NOT_FINITE(until);
 	if (axis->type == DATEOID)

@@ -179,8 +179,8 @@ followed_by_old_trigger(Relation source, const Trigger *trigger)
 static int
 compare_follows(const ListCell *a, const ListCell *b)
 {
-	const char *first = ((const followed *) lfirst(a))->base,
-			   *second = ((const followed *) lfirst(b))->base;
+	const char *first = ((const followed *) lfirst(a))->base;
+	const char *second = ((const followed *) lfirst(b))->base;
 
 	return strcmp(first, second);
 }

@@ -33,8 +33,8 @@ trigger_is_own(const Trigger *trigger)
 static Oid
 log_by_name(Oid source, const Trigger *trigger)
 {
-	Relation dependencies = table_open(DependRelationId, AccessShareLock),
-			 triggers = table_open(TriggerRelationId, AccessShareLock);
+	Relation dependencies = table_open(DependRelationId, AccessShareLock);
+	Relation triggers = table_open(TriggerRelationId, AccessShareLock);
 	Oid log = InvalidOid;
 	ScanKeyData keys[2];
 	SysScanDesc scan;

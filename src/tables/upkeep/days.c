@@ -20,7 +20,7 @@
 static const char *
 sensor_sql(const source_table *source)
 {
-	return source->columns[COLUMN_SENSOR].name != NULL ? "sensor" : "NULL::text AS sensor";
+	return source_has_sensor(source) ? "sensor" : "NULL::text AS sensor";
 }
 
 const char *
@@ -190,14 +190,14 @@ days_queue(Relation view, TupleTableSlot *row)
 static const char *
 update_sql(const followed *follow, const source_table *source, bool whole)
 {
-	const char *table = followed_part_sql(follow, PART_DAYS),
-			   *equal = sql_operator(source->sensors.equal);
+	const char *table = followed_part_sql(follow, PART_DAYS);
+	const char *equal = sql_operator(source->sensors.equal);
 	const char *days = whole ? "true" : psprintf("sensor %s $1 AND day BETWEEN $2 AND $3", equal);
 
 	return psprintf(
 		"WITH now AS (%s), "
-		"gone AS (DELETE FROM %s AS old WHERE %s AND NOT EXISTS (SELECT FROM now WHERE now.sensor "
-		"%s old.sensor AND now.day = old.day)) "
+		"gone AS (DELETE FROM %s AS old WHERE %s AND NOT EXISTS"
+		"  (SELECT FROM now WHERE now.sensor %s old.sensor AND now.day = old.day)) "
 		"INSERT INTO %s AS old (sensor, day, series) TABLE now ON CONFLICT (sensor, day) "
 		"DO UPDATE SET series = excluded.series WHERE old.series OPERATOR(%s.<>) excluded.series",
 		days_query(follow, source,
@@ -213,7 +213,7 @@ days_update_table(const followed *follow, source_table *source, const range_set 
 	SPIPlanPtr plan;
 	sql_role role;
 
-	if (get_rel_relkind(table) != RELKIND_RELATION || source->columns[COLUMN_SENSOR].name == NULL)
+	if (get_rel_relkind(table) != RELKIND_RELATION || !source_has_sensor(source))
 		return;
 	sql_become(&role, sql_owner(table));
 	set_config_option("client_min_messages", "warning", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,

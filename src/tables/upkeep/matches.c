@@ -126,20 +126,20 @@ find_matches(match_search *search, Datum key, time_range read, time_range touchi
 static const char *
 statement(const match_keeper *keeper, bool everywhere, bool add)
 {
-	const char *table = sql_relation(matches_table(keeper)), *schema = sql_own_schema(),
-			   *equal = sql_operator(keeper->source->sensors.equal);
-	bool has_sensor = keeper->source->columns[COLUMN_SENSOR].name != NULL;
+	const char *table = sql_relation(matches_table(keeper));
+	const char *schema = sql_own_schema();
+	const char *equal = sql_operator(keeper->source->sensors.equal);
+	bool has_sensor = source_has_sensor(keeper->source);
 	const char *sensor = has_sensor ? psprintf("old.sensor %s $1 AND ", equal) : "";
 
 	return psprintf(
-		"WITH now AS (SELECT %s AS sensor, start_time, end_time, ranks::%s.oppattern AS pattern, "
-		"relation FROM found), "
-		"gone AS (DELETE FROM %s AS old WHERE %s AND NOT EXISTS (SELECT FROM now WHERE %s "
-		"AND (now.start_time, now.end_time, now.relation) = (old.start_time, old.end_time, "
-		"old.relation) "
-		"AND now.pattern OPERATOR(%s.=) old.pattern)) "
-		"INSERT INTO %s (sensor, start_time, end_time, pattern, relation) SELECT * FROM now WHERE "
-		"%s ON CONFLICT DO NOTHING",
+		"WITH now AS (SELECT %s AS sensor, start_time, end_time,"
+		"  ranks::%s.oppattern AS pattern, relation FROM found), "
+		"gone AS (DELETE FROM %s AS old WHERE %s AND NOT EXISTS (SELECT FROM now WHERE %s"
+		"  AND now.start_time = old.start_time AND now.end_time = old.end_time"
+		"  AND now.relation = old.relation AND now.pattern OPERATOR(%s.=) old.pattern)) "
+		"INSERT INTO %s (sensor, start_time, end_time, pattern, relation) "
+		"SELECT * FROM now WHERE %s ON CONFLICT DO NOTHING",
 		has_sensor ? "sensor" : "NULL::text", schema, table,
 		everywhere ? "true" : psprintf("%sstart_time BETWEEN $2 AND $4 AND end_time >= $3", sensor),
 		has_sensor ? psprintf("now.sensor %s old.sensor", equal) : "true", schema, table,
@@ -182,10 +182,10 @@ matches_update(const match_keeper *keeper, const range_set *changes)
 		MemoryContext caller = scope_begin();
 
 		/* The table has instants, and several raw times can share one. */
-		TimestampTz first = axis_instant(axis, change->times.first),
-					last = axis_instant(axis, change->times.last);
-		time_range touching = axis_between(axis, first, last),
-				   read = pieces_widen(keeper->pieces, change->key, touching, search.longest - 1);
+		TimestampTz first = axis_instant(axis, change->times.first);
+		TimestampTz last = axis_instant(axis, change->times.last);
+		time_range touching = axis_between(axis, first, last);
+		time_range read = pieces_widen(keeper->pieces, change->key, touching, search.longest - 1);
 
 		search.found.reldata = tuplestore_begin_heap(false, false, work_mem);
 		find_matches(&search, change->key, read, touching);

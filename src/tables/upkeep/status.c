@@ -105,10 +105,10 @@ put_follow(call_rows *rows, Relation table, const followed *follow)
 	source_choice choice = followed_choice(follow);
 	const char *problem = "a followed column is missing, or its type will not do";
 	source_table source;
-	bool described = source_try_describe(&source, table, &choice),
-		 may_count =
-			 source_is_wholly_readable(&source) &&
-			 (described || pg_class_aclcheck(source.id, GetUserId(), ACL_SELECT) == ACLCHECK_OK);
+	bool described = source_try_describe(&source, table, &choice);
+	bool may_count =
+		source_is_wholly_readable(&source) &&
+		(described || pg_class_aclcheck(source.id, GetUserId(), ACL_SELECT) == ACLCHECK_OK);
 	int64 stale = state->points;
 	range_set changes;
 

@@ -12,81 +12,20 @@
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
-#include "utils/ruleutils.h"
 
 #include "tables/source/sql.h"
 #include "tables/stored/change_log.h"
 #include "tables/upkeep/days.h"
+#include "tables/upkeep/definitions.h"
 #include "tables/upkeep/links.h"
 #include "tables/upkeep/storage.h"
 
 #define LONGEST_SUFFIX 8
 
 static bool
-has_sensor(const source_table *source)
-{
-	return source->columns[COLUMN_SENSOR].name != NULL;
-}
-
-static const char *
-key_type_sql(const sensor_kind *kind)
-{
-	if (!OidIsValid(kind->collation))
-		return sql_type(kind->type);
-	return psprintf("%s COLLATE %s", sql_type(kind->type),
-	                generate_collation_name(kind->collation));
-}
-
-static bool
 is_table(const followed *follow, follow_part part)
 {
 	return get_rel_relkind(followed_part(follow, part)) == RELKIND_RELATION;
-}
-
-static void
-create_private(const followed *follow, const source_table *source, follow_part part)
-{
-	const char *name = followed_part_sql(follow, part), *key = key_type_sql(&source->sensors);
-	const char *columns =
-		part == PART_STATE ? follow_state_definition
-		: part == PART_LOG
-			? psprintf("sensor %s, day date, first_time int8 NOT NULL, last_time int8 NOT NULL",
-	                   key)
-			: psprintf("sensor %s, first_time int8 NOT NULL, last_time int8, part int4, points "
-	                   "int4 NOT NULL, "
-	                   "times bytea NOT NULL, series %s.opseries NOT NULL, PRIMARY KEY (sensor, "
-	                   "last_time, part)",
-	                   key, sql_own_schema());
-
-	sql_run("CREATE %s TABLE %s (%s) USING heap",
-	        get_rel_persistence(source->id) == RELPERSISTENCE_UNLOGGED ? "UNLOGGED" : "", name,
-	        columns);
-	if (part == PART_PIECES)
-		sql_run("ALTER TABLE %s ALTER times SET STORAGE external; CREATE INDEX ON %s USING opst "
-		        "(series)",
-		        name, name);
-	else
-		sql_run("ALTER TABLE %s REPLICA IDENTITY FULL", name);
-}
-
-static void
-create_public(const followed *follow, const source_table *source, follow_part part)
-{
-	const char *name = followed_part_sql(follow, part);
-
-	if (part == PART_MATCHES)
-		sql_run("CREATE TABLE %s (sensor %s, start_time timestamptz, end_time timestamptz, pattern "
-		        "%s.oppattern, relation text, "
-		        "found_at timestamptz DEFAULT now(), PRIMARY KEY (%sstart_time, end_time, pattern, "
-		        "relation))",
-		        name, has_sensor(source) ? key_type_sql(&source->sensors) : "text",
-		        sql_own_schema(), has_sensor(source) ? "sensor, " : "");
-	else if (part == PART_DAYS)
-		sql_run("CREATE VIEW %s AS %s", name, days_query(follow, source, "true"));
-	else
-		sql_run("CREATE VIEW %s AS %s; CREATE TRIGGER op_follow INSTEAD OF INSERT ON %s FOR EACH "
-		        "ROW EXECUTE FUNCTION %s.op_follow_trigger()",
-		        name, days_changes_query(follow, source), name, sql_own_schema());
 }
 
 /*
@@ -143,7 +82,7 @@ create_missing(const followed *follow, const source_table *source, Oid creator)
 	{
 		if (OidIsValid(followed_part(follow, part)))
 			continue;
-		(part < PART_MATCHES ? create_private : create_public)(follow, source, part);
+		definitions_create(follow, source, part);
 		made = lappend_int(made, part);
 	}
 	sql_revert(&role);
@@ -199,7 +138,7 @@ has_key_type(Oid table, const sensor_kind *kind)
 static void
 retype_users_tables(const followed *follow, const source_table *source, bool only_if_needed)
 {
-	for (follow_part part = PART_MATCHES; part < FOLLOW_PARTS && has_sensor(source); part++)
+	for (follow_part part = PART_MATCHES; part < FOLLOW_PARTS && source_has_sensor(source); part++)
 	{
 		Oid table = followed_part(follow, part), function;
 		sql_role role;
@@ -213,7 +152,7 @@ retype_users_tables(const followed *follow, const source_table *source, bool onl
 		if (!casts)
 			sql_run("DELETE FROM %s", sql_relation(table));
 		sql_run("ALTER TABLE %s ALTER sensor TYPE %s USING %s", sql_relation(table),
-		        key_type_sql(&source->sensors), casts ? "sensor" : "NULL");
+		        definitions_key_type(&source->sensors), casts ? "sensor" : "NULL");
 		sql_revert(&role);
 	}
 }
@@ -290,13 +229,13 @@ claim_base(const followed *follow, const source_table *source)
 void
 storage_choose_base(followed *follow, const source_table *source, bool first)
 {
-	const char *table = get_rel_name(source->id),
-			   *with_column = psprintf("%s_%s", table, source->columns[COLUMN_VALUE].name);
+	const char *table = get_rel_name(source->id);
+	const char *with_column = psprintf("%s_%s", table, source->columns[COLUMN_VALUE].name);
 
 	for (int attempt = first ? 0 : 1;; attempt++)
 	{
-		const char *name = attempt == 0 ? table : with_column,
-				   *number = attempt > 1 ? psprintf("%d", attempt) : "";
+		const char *name = attempt == 0 ? table : with_column;
+		const char *number = attempt > 1 ? psprintf("%d", attempt) : "";
 		int room = NAMEDATALEN - 1 - LONGEST_SUFFIX - (int) strlen(number);
 
 		follow->base =
@@ -359,7 +298,7 @@ change_types(const followed *follow, const source_table *source)
 	drop_parts(follow, PART_DAYS, PART_CHANGES, false);
 	drop_parts(follow, PART_PIECES, PART_PIECES, false);
 	sql_run("ALTER TABLE %s ALTER sensor TYPE %s USING NULL", sql_relation(follow->log),
-	        key_type_sql(&source->sensors));
+	        definitions_key_type(&source->sensors));
 	sql_revert(&role);
 	create_missing(follow, source, BOOTSTRAP_SUPERUSERID);
 	sql_become(&role, BOOTSTRAP_SUPERUSERID);

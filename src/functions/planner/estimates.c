@@ -14,8 +14,8 @@
 #include "utils/lsyscache.h"
 
 #include "functions/call.h"
-#include "functions/estimates.h"
-#include "functions/series_size.h"
+#include "functions/planner/estimates.h"
+#include "functions/planner/series_size.h"
 #include "types/arrays.h"
 #include "types/pattern.h"
 

@@ -12,7 +12,7 @@
 #include "optimizer/plancat.h"
 #include "utils/lsyscache.h"
 
-#include "functions/parallel_scan.h"
+#include "functions/planner/parallel_scan.h"
 
 static get_relation_info_hook_type next_relation_info_hook;
 

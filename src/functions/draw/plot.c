@@ -6,12 +6,12 @@
 #include "datatype/timestamp.h"
 
 #include "functions/call.h"
-#include "functions/chart.h"
+#include "functions/draw/plot.h"
 
 #define MAX_SIZE 10000
 
 int
-chart_check_size(int32 size, const char *name)
+plot_check_size(int32 size, const char *name)
 {
 	call_at_least(size, 1, name, "Leave it out for the default.");
 	if (size > MAX_SIZE)
@@ -22,7 +22,7 @@ chart_check_size(int32 size, const char *name)
 }
 
 static inline int
-column_of(chart *drawing, uint32 position)
+column_of(plot *drawing, uint32 position)
 {
 	double place = drawing->by_time ? (double) store_time_at(&drawing->series, position) : position;
 	double column = (place - drawing->origin) * drawing->columns_a_unit;
@@ -36,13 +36,13 @@ column_of(chart *drawing, uint32 position)
 }
 
 int
-chart_column_of(chart *drawing, uint32 position)
+plot_column_of(plot *drawing, uint32 position)
 {
 	return column_of(drawing, position);
 }
 
 static void
-choose_axis(chart *drawing, bool by_time)
+choose_axis(plot *drawing, bool by_time)
 {
 	store_reader *series = &drawing->series;
 	bool roomy = series->length <= (uint32) drawing->count;
@@ -52,8 +52,8 @@ choose_axis(chart *drawing, bool by_time)
 	drawing->by_time = false;
 	if (by_time && series->timed)
 	{
-		TimestampTz first = store_time_at(series, 0),
-					last = store_time_at(series, series->length - 1);
+		TimestampTz first = store_time_at(series, 0);
+		TimestampTz last = store_time_at(series, series->length - 1);
 
 		if (!TIMESTAMP_NOT_FINITE(first) && !TIMESTAMP_NOT_FINITE(last) &&
 		    (double) first < (double) last)
@@ -67,7 +67,7 @@ choose_axis(chart *drawing, bool by_time)
 }
 
 static void
-add_point(chart *drawing, chart_column *column, double value)
+add_point(plot *drawing, plot_column *column, double value)
 {
 	if (isnan(value))
 	{
@@ -90,12 +90,12 @@ add_point(chart *drawing, chart_column *column, double value)
 }
 
 void
-chart_fill(chart *drawing, int columns, bool by_time)
+plot_fill(plot *drawing, int columns, bool by_time)
 {
 	store_cursor at;
 
 	drawing->count = columns;
-	drawing->columns = HOST_NEW_ZERO(chart_column, columns);
+	drawing->columns = HOST_NEW_ZERO(plot_column, columns);
 	drawing->low = INFINITY;
 	drawing->high = -INFINITY;
 	choose_axis(drawing, by_time);
@@ -104,7 +104,7 @@ chart_fill(chart *drawing, int columns, bool by_time)
 }
 
 double
-chart_level(const chart *drawing, double value)
+plot_level(const plot *drawing, double value)
 {
 	/* Halved only if need be: the range of two finite values can overflow. */
 	double scale = isinf(drawing->high - drawing->low) ? 0.5 : 1;
@@ -117,16 +117,16 @@ chart_level(const chart *drawing, double value)
 }
 
 double
-chart_y(const chart *drawing, int height, double value)
+plot_y(const plot *drawing, int height, double value)
 {
 	double margin = Min(3, height / 4.0);
 
-	return margin + (1 - chart_level(drawing, value)) * (height - 2 * margin);
+	return margin + (1 - plot_level(drawing, value)) * (height - 2 * margin);
 }
 
 /* A column's first, lowest, highest and last values cover the pixels that all its points would. */
 void
-chart_write_line(const chart *drawing, StringInfo out, int height)
+plot_write_line(const plot *drawing, StringInfo out, int height)
 {
 	bool pen_is_down = false;
 
@@ -134,7 +134,7 @@ chart_write_line(const chart *drawing, StringInfo out, int height)
 	                            "stroke-linejoin=\"round\" stroke-linecap=\"round\" d=\"");
 	for (int x = 0; x < drawing->count; x++)
 	{
-		const chart_column *column = &drawing->columns[x];
+		const plot_column *column = &drawing->columns[x];
 
 		if (column->points > 0)
 		{
@@ -142,11 +142,11 @@ chart_write_line(const chart *drawing, StringInfo out, int height)
 
 			/* The stroke of no length makes a lone point a dot. */
 			appendStringInfo(out, joined ? "L%d.5 %.1f" : "M%d.5 %.1fh0", x,
-			                 chart_y(drawing, height, column->first));
+			                 plot_y(drawing, height, column->first));
 			if (column->low < column->high)
-				appendStringInfo(out, "V%.1fV%.1fV%.1f", chart_y(drawing, height, column->low),
-				                 chart_y(drawing, height, column->high),
-				                 chart_y(drawing, height, column->last));
+				appendStringInfo(out, "V%.1fV%.1fV%.1f", plot_y(drawing, height, column->low),
+				                 plot_y(drawing, height, column->high),
+				                 plot_y(drawing, height, column->last));
 		}
 		if (column->points + column->gaps > 0)
 			pen_is_down = column->gaps == 0 || (column->points == 1 && !column->gap_after);

@@ -5,19 +5,20 @@
 #include "utils/builtins.h"
 
 #include "functions/call.h"
-#include "functions/chart.h"
+#include "functions/draw/plot.h"
 #include "functions/prepared.h"
 #include "types/series.h"
 
 typedef struct picture
 {
-	chart drawing;
+	plot drawing;
 	StringInfoData out;
 	int height;
 
 	uint32 match_length;
-	int band_first,
-		band_last; /* the columns of the matches not yet written; band_last -1 if none */
+
+	/* The columns of the matches not yet written. The last is -1 if there are none. */
+	int band_first, band_last;
 } picture;
 
 static void
@@ -33,14 +34,14 @@ static void
 mark_match(void *arg, uint32 start)
 {
 	picture *svg = arg;
-	int first = chart_column_of(&svg->drawing, start);
+	int first = plot_column_of(&svg->drawing, start);
 
 	if (svg->band_last < 0 || first > svg->band_last + 1)
 	{
 		write_band(svg);
 		svg->band_first = first;
 	}
-	svg->band_last = chart_column_of(&svg->drawing, start + svg->match_length - 1);
+	svg->band_last = plot_column_of(&svg->drawing, start + svg->match_length - 1);
 }
 
 SCOPED_FUNCTION(op_svg, RETURNS_VARLENA)
@@ -50,11 +51,11 @@ SCOPED_FUNCTION(op_svg, RETURNS_VARLENA)
 
 	if (PG_ARGISNULL(0) || PG_ARGISNULL(2) || PG_ARGISNULL(3))
 		PG_RETURN_NULL();
-	width = chart_check_size(PG_GETARG_INT32(2), "width");
-	svg.height = chart_check_size(PG_GETARG_INT32(3), "height");
+	width = plot_check_size(PG_GETARG_INT32(2), "width");
+	svg.height = plot_check_size(PG_GETARG_INT32(3), "height");
 	series_open(&svg.drawing.series, PG_GETARG_DATUM(0));
 	store_keep_times(&svg.drawing.series);
-	chart_fill(&svg.drawing, width, true);
+	plot_fill(&svg.drawing, width, true);
 
 	initStringInfo(&svg.out);
 	appendStringInfo(&svg.out,
@@ -69,7 +70,7 @@ SCOPED_FUNCTION(op_svg, RETURNS_VARLENA)
 		match_series(pattern, &svg.drawing.series, &(match_sink){.found = mark_match, .arg = &svg});
 		write_band(&svg);
 	}
-	chart_write_line(&svg.drawing, &svg.out, svg.height);
+	plot_write_line(&svg.drawing, &svg.out, svg.height);
 	appendStringInfoString(&svg.out, "</svg>");
 	PG_RETURN_TEXT_P(cstring_to_text_with_len(svg.out.data, svg.out.len));
 }

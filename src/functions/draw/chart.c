@@ -9,8 +9,8 @@
 #include "utils/rangetypes.h"
 
 #include "functions/call.h"
-#include "functions/chart.h"
-#include "functions/ticks.h"
+#include "functions/draw/plot.h"
+#include "functions/draw/ticks.h"
 #include "types/series.h"
 
 #define MOST_TITLE_CHARACTERS 1000
@@ -26,13 +26,13 @@
 #define BETWEEN_VALUES 28
 #define BETWEEN_TIMES 84
 
-typedef struct figure
+typedef struct chart
 {
-	chart drawing;
+	plot drawing;
 	StringInfoData out;
 	int width;
 	int left, top, plot_width, plot_height;
-} figure;
+} chart;
 
 /* As plain ASCII, which means the same in any encoding. What XML forbids becomes a space. */
 static void
@@ -57,7 +57,7 @@ write_text(StringInfo out, const char *words, int most)
 }
 
 static void
-write_title(figure *svg, const char *title)
+write_title(chart *svg, const char *title)
 {
 	if (pg_mbstrlen(title) > MOST_TITLE_CHARACTERS)
 		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
@@ -73,7 +73,7 @@ write_title(figure *svg, const char *title)
 
 /* Counts, as differences from the column before, the ranges that cover each column. */
 static int *
-cover_of(FunctionCallInfo fcinfo, chart *drawing, ArrayType *marks)
+cover_of(FunctionCallInfo fcinfo, plot *drawing, ArrayType *marks)
 {
 	TypeCacheEntry *type = range_get_typcache(fcinfo, ARR_ELEMTYPE(marks));
 	ArrayIterator each = array_create_iterator(marks, 0, NULL);
@@ -94,15 +94,15 @@ cover_of(FunctionCallInfo fcinfo, chart *drawing, ArrayType *marks)
 		           (int64) drawing->series.length);
 		if (is_empty || first > last)
 			continue;
-		cover[chart_column_of(drawing, first - 1)]++;
-		cover[chart_column_of(drawing, last - 1) + 1]--;
+		cover[plot_column_of(drawing, first - 1)]++;
+		cover[plot_column_of(drawing, last - 1) + 1]--;
 	}
 	return cover;
 }
 
 /* A pixel more on each side keeps a single point's band in sight. */
 static void
-write_marks(figure *svg, const int *cover)
+write_marks(chart *svg, const int *cover)
 {
 	for (int x = 0, depth = 0, first = 0; x <= svg->plot_width; depth += cover[x++])
 		if (depth == 0)
@@ -114,24 +114,24 @@ write_marks(figure *svg, const int *cover)
 }
 
 static void
-write_value_axis(figure *svg, List *ticks)
+write_value_axis(chart *svg, List *ticks)
 {
 	ListCell *cell;
 
 	foreach (cell, ticks)
 	{
 		const tick *at = lfirst(cell);
-		double y = chart_y(&svg->drawing, svg->plot_height, at->place);
+		double y = plot_y(&svg->drawing, svg->plot_height, at->place);
 
 		appendStringInfo(&svg->out,
-		                 "<path d=\"M0 %.1fH%d\" stroke=\"#000\" stroke-opacity=\".12\"/><text "
-		                 "x=\"-6\" y=\"%.1f\" text-anchor=\"end\">%s</text>",
+		                 "<path d=\"M0 %.1fH%d\" stroke=\"#000\" stroke-opacity=\".12\"/>"
+		                 "<text x=\"-6\" y=\"%.1f\" text-anchor=\"end\">%s</text>",
 		                 y, svg->plot_width, y + 4, at->label);
 	}
 }
 
 static List *
-ticks_along(figure *svg)
+ticks_along(chart *svg)
 {
 	store_reader *series = &svg->drawing.series;
 	int most = Max(svg->plot_width / BETWEEN_TIMES, 3);
@@ -144,9 +144,9 @@ ticks_along(figure *svg)
 
 /* A label moves in to stay on the page, and is left out if it would run into the last. */
 static void
-write_time_axis(figure *svg)
+write_time_axis(chart *svg)
 {
-	const chart *drawing = &svg->drawing;
+	const plot *drawing = &svg->drawing;
 	int y = svg->plot_height;
 	double taken = -svg->left;
 	ListCell *cell;
@@ -165,8 +165,8 @@ write_time_axis(figure *svg)
 			continue;
 		taken = middle + half;
 		appendStringInfo(&svg->out,
-		                 "<path d=\"M%.1f %dv5\" stroke=\"#888\"/><text x=\"%.1f\" y=\"%d\" "
-		                 "text-anchor=\"middle\">%s</text>",
+		                 "<path d=\"M%.1f %dv5\" stroke=\"#888\"/>"
+		                 "<text x=\"%.1f\" y=\"%d\" text-anchor=\"middle\">%s</text>",
 		                 x, y, middle, y + 17, at->label);
 		if (at->date != NULL)
 			appendStringInfo(&svg->out,
@@ -179,16 +179,16 @@ write_time_axis(figure *svg)
  * The value labels decide how wide the plot is, so the range is found first. Returns those labels.
  */
 static List *
-lay_out(figure *svg, int height, bool has_title)
+lay_out(chart *svg, int height, bool has_title)
 {
-	chart *drawing = &svg->drawing;
+	plot *drawing = &svg->drawing;
 	List *values = NIL;
 	ListCell *cell;
 	int longest = 0;
 
 	svg->top = MARGIN + (has_title ? TITLE_ROOM : 0);
 	svg->plot_height = height - svg->top - TIME_LABEL_ROOM - MARGIN;
-	chart_fill(drawing, 1, false);
+	plot_fill(drawing, 1, false);
 	if (drawing->low <= drawing->high)
 		values = ticks_of_numbers(drawing->low, drawing->high,
 		                          Max(svg->plot_height / BETWEEN_VALUES, 1), 0);
@@ -196,14 +196,14 @@ lay_out(figure *svg, int height, bool has_title)
 		longest = Max(longest, (int) strlen(((tick *) lfirst(cell))->label));
 	svg->left = MARGIN + longest * LABEL_CHARACTER;
 	svg->plot_width = Max(svg->width - svg->left - MARGIN, 1);
-	chart_fill(drawing, svg->plot_width, true);
+	plot_fill(drawing, svg->plot_width, true);
 	return values;
 }
 
 static int
 size_argument(int32 size, int32 least, const char *name)
 {
-	return chart_check_size(
+	return plot_check_size(
 		(int32) call_at_least(size, least, name,
 	                          "The axes need room. op_svg draws smaller pictures."),
 		name);
@@ -211,7 +211,7 @@ size_argument(int32 size, int32 least, const char *name)
 
 SCOPED_FUNCTION(op_chart, RETURNS_VARLENA)
 {
-	figure svg;
+	chart svg;
 	List *values;
 	int height;
 
@@ -224,12 +224,12 @@ SCOPED_FUNCTION(op_chart, RETURNS_VARLENA)
 	values = lay_out(&svg, height, !PG_ARGISNULL(2));
 
 	initStringInfo(&svg.out);
-	appendStringInfo(
-		&svg.out,
-		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" viewBox=\"0 0 %d "
-		"%d\" role=\"img\" font-family=\"sans-serif\" font-size=\"11\" fill=\"#444\">"
-		"<rect width=\"100%%\" height=\"100%%\" rx=\"6\" fill=\"#fff\"/>",
-		svg.width, height, svg.width, height);
+	appendStringInfo(&svg.out,
+	                 "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\" "
+	                 "viewBox=\"0 0 %d %d\" role=\"img\" "
+	                 "font-family=\"sans-serif\" font-size=\"11\" fill=\"#444\">"
+	                 "<rect width=\"100%%\" height=\"100%%\" rx=\"6\" fill=\"#fff\"/>",
+	                 svg.width, height, svg.width, height);
 	if (!PG_ARGISNULL(2))
 		write_title(&svg, text_to_cstring(PG_GETARG_TEXT_PP(2)));
 	appendStringInfo(&svg.out, "<g transform=\"translate(%d %d)\">", svg.left, svg.top);
@@ -237,7 +237,7 @@ SCOPED_FUNCTION(op_chart, RETURNS_VARLENA)
 		write_marks(&svg, cover_of(fcinfo, &svg.drawing, PG_GETARG_ARRAYTYPE_P(1)));
 	write_value_axis(&svg, values);
 	write_time_axis(&svg);
-	chart_write_line(&svg.drawing, &svg.out, svg.plot_height);
+	plot_write_line(&svg.drawing, &svg.out, svg.plot_height);
 	appendStringInfoString(&svg.out, "</g></svg>");
 	PG_RETURN_TEXT_P(cstring_to_text_with_len(svg.out.data, svg.out.len));
 }

@@ -7,7 +7,7 @@
 #include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 
-#include "functions/chart.h"
+#include "functions/draw/plot.h"
 #include "types/series.h"
 
 #define LOWEST_BAR 0x2581
@@ -19,7 +19,7 @@
  * are so widespread that little would be left; then it takes half.
  */
 static void
-choose_levels(const chart *drawing, double *levels)
+choose_levels(const plot *drawing, double *levels)
 {
 	int with_gaps = 0;
 
@@ -27,8 +27,8 @@ choose_levels(const chart *drawing, double *levels)
 		with_gaps += drawing->columns[i].gaps > 0;
 	for (int i = 0; i < drawing->count; i++)
 	{
-		const chart_column *column = &drawing->columns[i];
-		double low = chart_level(drawing, column->low), high = chart_level(drawing, column->high);
+		const plot_column *column = &drawing->columns[i];
+		double low = plot_level(drawing, column->low), high = plot_level(drawing, column->high);
 
 		if (column->gaps >= column->points || (column->gaps > 0 && with_gaps <= drawing->count / 4))
 			levels[i] = BLANK;
@@ -39,16 +39,16 @@ choose_levels(const chart *drawing, double *levels)
 
 /* A column that holds the top or the bottom; one that shows it already, if there is one. */
 static int
-column_with(const chart *drawing, const double *levels, bool top, int other_than)
+column_with(const plot *drawing, const double *levels, bool top, int other_than)
 {
 	int found = -1;
 
 	for (int i = 0; i < drawing->count; i++)
 	{
-		const chart_column *column = &drawing->columns[i];
+		const plot_column *column = &drawing->columns[i];
 
 		if (i != other_than && column->points > 0 &&
-		    chart_level(drawing, top ? column->high : column->low) == top &&
+		    plot_level(drawing, top ? column->high : column->low) == top &&
 		    (found < 0 || levels[i] == top))
 			found = i;
 	}
@@ -57,7 +57,7 @@ column_with(const chart *drawing, const double *levels, bool top, int other_than
 
 /* If both extremes are in one cell, the lowest moves next door, but never into a blank. */
 static void
-show_extremes(const chart *drawing, double *levels)
+show_extremes(const plot *drawing, double *levels)
 {
 	int top = column_with(drawing, levels, true, -1);
 	int bottom = column_with(drawing, levels, false, top);
@@ -77,13 +77,13 @@ show_extremes(const chart *drawing, double *levels)
 
 SCOPED_FUNCTION(op_sparkline, RETURNS_VARLENA)
 {
-	uint32 width = chart_check_size(PG_GETARG_INT32(1), "width");
+	uint32 width = plot_check_size(PG_GETARG_INT32(1), "width");
 	StringInfoData line;
 	double *levels;
-	chart drawing;
+	plot drawing;
 
 	series_open(&drawing.series, PG_GETARG_DATUM(0));
-	chart_fill(&drawing, (int) Min(width, drawing.series.length), false);
+	plot_fill(&drawing, (int) Min(width, drawing.series.length), false);
 	levels = HOST_NEW(double, drawing.count);
 	choose_levels(&drawing, levels);
 	show_extremes(&drawing, levels);

@@ -7,7 +7,7 @@
 #include "utils/datetime.h"
 #include "utils/float.h"
 
-#include "functions/ticks.h"
+#include "functions/draw/ticks.h"
 #include "types/calendar.h"
 
 #define USECS_A_MONTH (USECS_PER_DAY * 487 / 16)
@@ -43,8 +43,9 @@ ticks_at_ends(double low, double high)
 List *
 ticks_of_numbers(double low, double high, int most, double least_step)
 {
-	double size = Max(fabs(low), fabs(high)), least = Max(high / most - low / most, least_step),
-		   step;
+	double size = Max(fabs(low), fabs(high));
+	double least = Max(high / most - low / most, least_step);
+	double step;
 	List *ticks = NIL;
 	int places;
 
@@ -76,40 +77,25 @@ typedef struct time_step
 static time_step
 choose_step(double least)
 {
-	static const int seconds[] = {1,
-	                              2,
-	                              5,
-	                              10,
-	                              15,
-	                              30,
-	                              60,
-	                              120,
-	                              300,
-	                              600,
-	                              900,
-	                              1800,
-	                              3600,
-	                              7200,
-	                              10800,
-	                              21600,
-	                              43200,
-	                              SECS_PER_DAY,
-	                              2 * SECS_PER_DAY,
-	                              7 * SECS_PER_DAY,
-	                              14 * SECS_PER_DAY};
+	static const int sixtieths[] = {1, 2, 5, 10, 15, 30};
+	static const int hours[] = {1, 2, 3, 6, 12, 24, 2 * 24, 7 * 24, 14 * 24};
 	static const int months[] = {1, 2, 3, 6};
+	double years;
 
 	if (least < USECS_PER_SEC)
 		return (time_step){.usecs = llround(round_step(Max(least, 1)))};
-	for (size_t i = 0; i < lengthof(seconds); i++)
-		if (least <= (double) (seconds[i] * USECS_PER_SEC))
-			return (time_step){.usecs = seconds[i] * USECS_PER_SEC};
+	for (int64 unit = USECS_PER_SEC; unit < USECS_PER_HOUR; unit *= 60)
+		for (size_t i = 0; i < lengthof(sixtieths); i++)
+			if (least <= (double) (sixtieths[i] * unit))
+				return (time_step){.usecs = sixtieths[i] * unit};
+	for (size_t i = 0; i < lengthof(hours); i++)
+		if (least <= (double) (hours[i] * USECS_PER_HOUR))
+			return (time_step){.usecs = hours[i] * USECS_PER_HOUR};
 	for (size_t i = 0; i < lengthof(months); i++)
 		if (least <= (double) (months[i] * USECS_A_MONTH))
 			return (time_step){.months = months[i]};
-	return (time_step){.months = MONTHS_PER_YEAR *
-	                             (int) lround(round_step(
-									 Max(least / (double) USECS_A_MONTH / MONTHS_PER_YEAR, 1)))};
+	years = round_step(Max(least / (double) USECS_A_MONTH / MONTHS_PER_YEAR, 1));
+	return (time_step){.months = MONTHS_PER_YEAR * (int) lround(years)};
 }
 
 static int128

@@ -12,7 +12,7 @@
 #include "utils/selfuncs.h"
 
 #include "functions/call.h"
-#include "functions/series_size.h"
+#include "functions/planner/series_size.h"
 #include "types/arrays.h"
 #include "types/series.h"
 
@@ -82,8 +82,8 @@ series_toast_pages(Oid table_id)
 static series_size
 size_in_table(Oid table_id, AttrNumber column, double rows)
 {
-	double bytes = get_attavgwidth(table_id, column),
-		   toast_pages = series_toast_pages(table_id) / Max(rows, 1);
+	double bytes = get_attavgwidth(table_id, column);
+	double toast_pages = series_toast_pages(table_id) / Max(rows, 1);
 
 	bytes += toast_pages * BLCKSZ;
 	if (bytes == 0)
