@@ -61,7 +61,7 @@ INSERT INTO rules VALUES ('V', 3, 'a > b AND b < c'), (' PEAK ', 3, 'a < b AND b
 	('w', 5, 'a > b AND b < c AND c > d AND d < e AND c < a AND c < e'), ('M', 5, 'a < b AND b > c AND c < d AND d > e AND c > a AND c > e'),
 	('Head  and shoulders', 7, 'b > a AND b > c AND f > e AND f > g AND d > greatest(b, f) AND greatest(a, g) < least(c, e)'),
 	('inverse head and shoulders', 7, 'b < a AND b < c AND f < e AND f < g AND d < least(b, f) AND least(a, g) > greatest(c, e)'),
-	('A<=B=c AND d>=a, and b<g', 7, 'a <= b AND b = c AND d >= a AND b < g'), ('b <= d <= b', 4, 'b = d'), ('c = c', 3, 'true'), (U&'a\00A0<\00A0b', 2, 'a < b');
+	('A<=B=c AND d>=a, and b<g', 7, 'a <= b AND b = c AND d >= a AND b < g'), ('b <= d <= b', 4, 'b = d'), ('c = c', 3, 'true'), (U&'\FEFFa\00A0<\00A0b', 2, 'a < b');
 CREATE FUNCTION pg_temp.holds(test text, points int) RETURNS TABLE (seed int, pos int, vals float8[]) LANGUAGE plpgsql AS $$
 BEGIN
 	RETURN QUERY EXECUTE format('SELECT seed, pos, w FROM (SELECT seed, pos, array_agg(v) OVER (PARTITION BY seed ORDER BY pos ROWS BETWEEN 0 PRECEDING AND %s - 1 FOLLOWING) AS w FROM points) AS x,

@@ -22,8 +22,7 @@ typedef struct sorting
 	const uint32_t *distances;
 	uint32_t count;
 	uint32_t *starts;
-	uint32_t
-		*common; /* letters shared with the string before, as far as the heap tells them apart */
+	uint32_t *common; /* letters shared with the string before, as far as the heap needs them */
 	uint64_t *keys;
 	tie *todo;
 	size_t todo_count, todo_capacity;

@@ -8,6 +8,21 @@
 
 #define HEAP_MAX_HEIGHT SCAN_MAX_POINTS
 
+/* A node with a child that was never visited leads to a cycle; enough steps end up on it. */
+static uint32_t
+least_on_cycle(const uint32_t *parents, const uint32_t *unvisited, uint32_t count)
+{
+	uint32_t at = 0, least = FOREST_NONE;
+
+	while (unvisited[at] == FOREST_NONE)
+		at++;
+	for (uint32_t step = 0; step < count; host_tick(step++))
+		at = parents[at];
+	for (uint32_t step = 0; step < count; host_tick(step++), at = parents[at])
+		least = HOST_MIN(least, at);
+	return least;
+}
+
 uint32_t
 forest_prepare(forest *trees, const uint32_t *parents, const uint32_t *ranks, uint32_t count)
 {
@@ -37,17 +52,7 @@ forest_prepare(forest *trees, const uint32_t *parents, const uint32_t *ranks, ui
 		trees->preorder[visited] = at = child;
 		trees->depths[visited++] = depth++;
 	}
-
-	/* A node with a child that was never visited leads to a cycle; enough steps end up on it. */
-	at = FOREST_NONE;
-	for (uint32_t node = 0; node < count && visited < count && at == FOREST_NONE; node++)
-		if (unvisited[node] != FOREST_NONE)
-			at = node;
-	for (uint32_t step = 0; at != FOREST_NONE && step < count; host_tick(step++))
-		at = parents[at];
-	for (uint32_t node = at, first = at, step = 0;
-	     at != FOREST_NONE && (node = parents[node]) != first; host_tick(step++))
-		at = HOST_MIN(at, node);
+	at = visited < count ? least_on_cycle(parents, unvisited, count) : FOREST_NONE;
 	host_free(unvisited);
 	host_free(siblings);
 	return at;
@@ -75,9 +80,46 @@ letter_before(const uint32_t *last, uint32_t back, match_relation relation)
 	return HEAP_END + 1 + (relation == MATCH_CARTESIAN ? 0 : 2 * smaller + equal);
 }
 
-/* Positions are numbers in preorder. `path` has a gap before its start. */
+/* A node's string: its own rank, and before it in memory those above it. */
+typedef struct upward_path
+{
+	const uint32_t *last;
+	uint32_t height;
+	match_relation relation;
+} upward_path;
+
+static uint32_t
+path_letter(const upward_path *path, uint32_t back)
+{
+	return back < path->height ? letter_before(path->last, back, path->relation) : HEAP_END;
+}
+
 static void
-build_heap(position_heap *heap, const forest *trees, uint32_t *path, uint32_t height,
+insert_path(heap_builder *builder, uint32_t position, const upward_path *path)
+{
+	for (uint32_t at = HEAP_ROOT, back = 0; at != HEAP_NONE; back++)
+		at = heap_step(builder, position, at, path_letter(path, back));
+}
+
+static void
+find_reach(heap_builder *builder, uint32_t position, const upward_path *path)
+{
+	uint32_t at = HEAP_ROOT;
+
+	for (uint32_t back = 0, letter; (letter = path_letter(path, back)) != HEAP_END; back++)
+	{
+		uint32_t child = heap_child(builder, at, letter);
+
+		if (builder->slots[child].letter == HEAP_END)
+			break;
+		at = child;
+	}
+	builder->reach_of[position] = at;
+}
+
+/* Positions are numbers in preorder. `ranks` is room for one path, with a gap before its start. */
+static void
+build_heap(position_heap *heap, const forest *trees, uint32_t *ranks, uint32_t height,
            match_relation relation)
 {
 	heap_builder builder;
@@ -86,23 +128,11 @@ build_heap(position_heap *heap, const forest *trees, uint32_t *path, uint32_t he
 	for (int pass = 0; pass < 2; pass++)
 		for (uint32_t i = 0; i < trees->count; host_tick(i++))
 		{
-			uint32_t *last = path + trees->depths[i];
+			upward_path path = {ranks + trees->depths[i], height, relation};
 
-			*last = trees->ranks[trees->preorder[i]];
-			for (uint32_t at = HEAP_ROOT, back = 0; at != HEAP_NONE && *last != RANK_GAP; back++)
-			{
-				uint32_t letter = back < height ? letter_before(last, back, relation) : HEAP_END;
-
-				if (pass == 0)
-					at = heap_step(&builder, i, at, letter);
-				else
-				{
-					builder.reach_of[i] = at;
-					at = letter != HEAP_END ? heap_child(&builder, at, letter) : HEAP_ROOT;
-					if (builder.slots[at].letter == HEAP_END)
-						at = HEAP_NONE;
-				}
-			}
+			ranks[trees->depths[i]] = trees->ranks[trees->preorder[i]];
+			if (*path.last != RANK_GAP)
+				(pass == 0 ? insert_path : find_reach)(&builder, i, &path);
 		}
 	heap_finish(&builder, heap);
 }

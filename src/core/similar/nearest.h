@@ -18,9 +18,8 @@ typedef struct nearest_list
 {
 	/* Set these, and zero the rest. */
 	uint64_t wanted; /* at least 1 */
-	uint32_t
-		apart; /* the least gap between two starts: the windows' length, or 1 to let them overlap */
-	int64_t bound; /* the greatest difference that can still be kept, or -1 */
+	uint32_t apart;  /* the least between two starts: the windows' length, or 1 for overlaps */
+	int64_t bound;   /* the greatest difference that can still be kept, or -1 */
 
 	/* If set, it is told of each window that may be kept, as that is offered. */
 	void (*noted)(void *arg, uint64_t place);

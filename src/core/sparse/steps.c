@@ -25,8 +25,8 @@ spread(uint32_t bits)
 static void
 pack_piece(step_string *steps, const code_walk *walk)
 {
-	static const scan_filter no_fall = {2, 1, {{0, 1, SCAN_AT_MOST}}, NULL},
-							 stay = {2, 1, {{0, 1, SCAN_EQUAL}}, NULL};
+	static const scan_filter no_fall = {2, 1, {{0, 1, SCAN_AT_MOST}}, NULL};
+	static const scan_filter stay = {2, 1, {{0, 1, SCAN_EQUAL}}, NULL};
 	const code_run *run = &walk->run;
 	uint32_t count = HOST_MIN(walk->owned, run->count - 1);
 	uint64_t high[BLOCK_POINTS / 64], stays[BLOCK_POINTS / 64];

@@ -5,8 +5,8 @@
  * size, whose middle halves cover all but the claim's ends. Of the pieces of one size that start
  * near each other on both sides, one is read. The rest differ from it by a small shift, so they
  * hold just when the greatest common divisor of those shifts is a period there (Fine and Wilf),
- * which is one more read. A size thus costs at most min(b * size, n^2 / size), which is below n *
- * sqrt(b).
+ * which is one more read. A size thus costs at most min(b * size, n^2 / size), which is below
+ * n * sqrt(b).
  */
 #include "core/base/bits.h"
 #include "core/base/sort.h"

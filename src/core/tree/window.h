@@ -16,8 +16,9 @@ typedef struct sliding_window
 	packed_text text;
 	uint32_t lowest;
 	paged_array last; /* by rank - lowest: its last position in the window */
-	uint64_t
-		*present[WINDOW_LEVELS]; /* a bit for each rank, then for each word of the level below */
+
+	/* A bit for each rank, then for each word of the level below. */
+	uint64_t *present[WINDOW_LEVELS];
 	int levels;
 } sliding_window;
 
