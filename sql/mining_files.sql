@@ -31,7 +31,17 @@ SET max_parallel_workers_per_gather = 2;
 SELECT sensors, mined = mined(sensors, support, kind) FROM whole WHERE sensors <@ '{noise,drift}';
 RESET max_parallel_workers_per_gather;
 
--- The files obey temp_file_limit. A refusal for memory comes before any is written.
+-- The files go to temp_tablespaces.
+SET allow_in_place_tablespaces = on;
+CREATE TABLESPACE mining_files LOCATION '';
+SET temp_tablespaces = mining_files;
+SELECT count(*) FROM counter, op_maximal(s, 2);
+SELECT pg_ls_dir(folder || '/' || pg_ls_dir(folder))
+FROM pg_tablespace, concat('pg_tblspc/', oid) AS folder WHERE spcname = 'mining_files';
+RESET temp_tablespaces;
+DROP TABLESPACE mining_files;
+
+-- They obey temp_file_limit. A refusal for memory comes before any is written.
 SET temp_file_limit = 0;
 SELECT left(brute.error('SELECT op_maximal(s, 2) FROM counter'), 5);
 SET opst.memory_limit = '600kB';

@@ -83,14 +83,21 @@ host_expect(size_t bytes)
 		siglongjmp(innermost->escape, 1);
 }
 
+static size_t
+left_of(size_t limit, size_t held)
+{
+	return limit - Min(limit, held);
+}
+
 size_t
 host_room(void)
 {
-	size_t limit = innermost != NULL ? innermost->room : (size_t) settings_memory_limit * 1024;
-	size_t held = innermost != NULL ? MemoryContextMemAllocated(innermost->context, true)
-	                                : MemoryContextMemAllocated(CurrentMemoryContext, false);
-
-	return limit - Min(limit, held);
+	if (innermost != NULL)
+		return left_of(innermost->room, MemoryContextMemAllocated(innermost->context, true));
+	if (scope_is_unlimited())
+		return HOST_ANY_ROOM;
+	return left_of((size_t) settings_memory_limit * 1024,
+	               MemoryContextMemAllocated(CurrentMemoryContext, false));
 }
 
 /* The trees' arrays are read at random; huge pages spare most page faults and TLB misses. */

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "commands/tablespace.h"
 #include "miscadmin.h"
 #include "storage/fd.h"
 #include "utils/wait_event.h"
@@ -18,6 +19,7 @@ host_file_create(void)
 {
 	File *file = palloc(sizeof(File));
 
+	PrepareTempTablespaces();
 	*file = OpenTemporaryFile(false);
 	return file;
 }

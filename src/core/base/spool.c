@@ -47,10 +47,18 @@ spool_read(const spool *bytes, uint64_t offset, size_t size, void *out)
 }
 
 void
-spool_release(spool *bytes)
+spool_clear(spool *bytes)
 {
 	if (bytes->file != NULL)
 		host_file_close(bytes->file);
+	bytes->file = NULL;
+	bytes->size = bytes->tail_size = 0;
+}
+
+void
+spool_release(spool *bytes)
+{
+	spool_clear(bytes);
 	host_free(bytes->tail);
 	*bytes = (spool){.room = bytes->room};
 }

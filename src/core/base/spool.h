@@ -18,6 +18,9 @@ typedef struct spool
 
 extern void spool_append(spool *bytes, const void *more, size_t size);
 extern void spool_read(const spool *bytes, uint64_t offset, size_t size, void *out);
+
+/* Both leave it empty. The first keeps its memory, for what comes next. */
+extern void spool_clear(spool *bytes);
 extern void spool_release(spool *bytes);
 
 /* Reads a spool from its start, fetching much at a time. Set `bytes` and zero the rest to begin. */

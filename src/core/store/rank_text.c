@@ -149,10 +149,11 @@ rank_sorted(run_sort *sort, uint32_t *ranks)
 static void
 rank_source(const value_source *series, uint32_t *ranks)
 {
-	run_sort sort = sort_for(series->length, host_room());
+	run_sort sort;
 
 	if (rank_by_scaling(series, ranks))
 		return;
+	sort = sort_for(series->length, host_room());
 	for (uint32_t start = 0; start < series->length; start += BLOCK_POINTS)
 	{
 		double values[BLOCK_POINTS];

@@ -46,8 +46,6 @@ add_values(mine_call *call, const double *values, uint32 count)
 	/* The ranks will need this much, and a refusal should not wait for the rest of the rows. */
 	mining_check_length(call->packer.text.length + length + 1);
 	packer_room(&call->packer, length);
-	if (call->values.size == 0)
-		call->values.room = host_room() / SPOOLED_SHARE;
 	spool_append(&call->values, values, count * sizeof(double));
 }
 
@@ -83,7 +81,7 @@ end_series(point_sink *sink)
 	call->sensors[packer->series] =
 		sensor != NULL ? DatumGetTextPCopy(PointerGetDatum(sensor)) : NULL;
 	rank_text_of_values(&call->values, packer_room(packer, count));
-	spool_release(&call->values);
+	spool_clear(&call->values);
 	packer_add(packer, count);
 	progress_step(&call->progress, packer->text.length - packer->series);
 }
@@ -125,6 +123,7 @@ mine_text(mine_call *call, mining_request *request)
 {
 	text_packer *packer = &call->packer;
 
+	spool_release(&call->values);
 	packer_end(packer);
 	team_begin(&call->team, &packer->text);
 	call->team.crew.progress = note_progress;
@@ -165,7 +164,7 @@ SCOPED_FUNCTION(op_mine, RETURNS_VALUE)
 
 	/* Moving the text to the workers' shared memory is slow, so a narrow one pays there too. */
 	packer_begin(&call.packer, 0, Min(mining_most_wide(), team_most_alone()));
-	call.times.residues.room = host_room() / SPOOLED_SHARE;
+	call.values.room = call.times.residues.room = host_room() / SPOOLED_SHARE;
 	progress_begin(&call.progress, "mining", &call.query.source, 0);
 	query_run(&call.query, &call.sink);
 	if (call.packer.series > 0)
