@@ -10,11 +10,12 @@ def mine(bench: Bench, kind: str, points: int = POINTS, miner: str = "op_closed"
 
 
 def through_files(bench: Bench, kind: str, min_support: int) -> None:
-    """The limit is 8 bytes a point, half of it for the ranks."""
+    """The limit is 8 bytes a point, half of it for the ranks. The result is under work_mem."""
     table = datasets.generated(bench, kind, 10 * POINTS)
     query = f"SELECT count(*) FROM {table}, op_maximal(s, {min_support})"
     peaks: list[int] = []
-    time = seconds(lambda: peaks.append(bench.peak(f"SET opst.memory_limit = '80MB'; {query}")))
+    limits = "SET opst.memory_limit = '80MB'; SET work_mem = '64kB'"
+    time = seconds(lambda: peaks.append(bench.peak(f"{limits}; {query}")))
     usual = bench.time(query, 1)
     bench.row(f"`op_maximal` at {min_support} in 80 MB, ten million points, {kind}", duration(time),
               f"in memory: {duration(usual)}", f"{time / usual:.3g}x its time", "within the limit",
