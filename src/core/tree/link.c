@@ -9,6 +9,8 @@
  * - A link drops all the points before the next suffix that is inserted. A pattern that holds that
  *   suffix's context says how many those are, so the link is the same for all its occurrences.
  * - Children are in a treap, so a node with many costs a logarithm and not the alphabet's size.
+ *   Suffixes that end at a node may be one for each series. They hang in a list at its lowest
+ * place.
  */
 #include "core/tree/link.h"
 
@@ -69,6 +71,12 @@ link_add_root(linker *state, uint32_t depth, uint32_t first_place)
 	return state->root_count++;
 }
 
+HOST_INLINE bool
+is_end(const link_edge *edge)
+{
+	return edge->below == 0 && edge->above == 0;
+}
+
 /* Places the suffix at `start` against an edge out of a node at `depth`. Ends never match. */
 HOST_INLINE int
 compare_edge(const linker *state, const link_edge *edge, uint32_t start, uint32_t depth)
@@ -79,7 +87,7 @@ compare_edge(const linker *state, const link_edge *edge, uint32_t start, uint32_
 
 	if (packed_at(&state->text, start + depth) == RANK_GAP)
 		return -1;
-	if (equal && edge->below == 0)
+	if (is_end(edge))
 		return 1;
 	return state->text.width == 2 ? match_step_compare(&step, state->text.codes, 2, start, depth)
 	                              : match_step_compare(&step, state->text.codes, 4, start, depth);
@@ -131,6 +139,23 @@ priority(uint32_t edge_no)
 }
 
 static void
+add_end(linker *state, uint32_t node, link_edge edge)
+{
+	field place = FIELD(node, node.edges);
+
+	for (uint32_t at; (at = get(state, place)) != LINK_NONE; place = side_of(at, false))
+	{
+		link_edge other = link_edge_at(state, at);
+
+		if (is_end(&other))
+			break;
+	}
+	edge.sides[0] = get(state, place);
+	PAGED_WRITE(link_pair, &state->pairs, state->pair_count)->edge = edge;
+	set(state, place, state->pair_count++);
+}
+
+static void
 add_leaf(linker *state, uint32_t node, link_edge edge, uint32_t start)
 {
 	uint32_t added = state->pair_count++, depth = depth_of(state, node), at;
@@ -141,6 +166,8 @@ add_leaf(linker *state, uint32_t node, link_edge edge, uint32_t start)
 	{
 		link_edge other = link_edge_at(state, at);
 
+		if (is_end(&other))
+			break;
 		place = side_of(at, compare_edge(state, &other, start, depth) > 0);
 	}
 	while (at != LINK_NONE)
@@ -227,12 +254,17 @@ scan_point(linker *state, descent *way)
 	{
 		link_node node = link_node_at(state, way->node);
 
+		edge.precedes_first = side > 0;
 		if (!at_node)
 			split_edge(state, way, witness);
+		if (is_end(&edge))
+		{
+			add_end(state, way->node, edge);
+			return false;
+		}
 		next = at_node ? find_known_child(state, &node, way->start) : NO_FIELD;
 		if (next.pair == LINK_NONE)
 		{
-			edge.precedes_first = side > 0;
 			add_leaf(state, way->node, edge, way->start);
 			return false;
 		}
