@@ -42,7 +42,7 @@ static void
 sort_part(sorter *state, uint32_t number, size_t room)
 {
 	const suffix_tree *tree = &state->tree;
-	uint32_t first = state->plan->bucket_starts[state->plan->bounds[number]];
+	uint32_t first = parts_start(state->plan, number);
 
 	state->number = number;
 	state->is_sorted[number] = host_attempt(room, build_part, state);

@@ -62,7 +62,7 @@ mine_alone(mining_crew *crew, const parts_plan *plan, part_nodes *all)
 		if (!parts_mine(plan, number, &part))
 			return false;
 		parts_append(all, &part);
-		crew_report(crew, plan->bucket_starts[plan->bounds[number + 1]]);
+		crew_report(crew, parts_start(plan, number + 1));
 	}
 	return true;
 }

@@ -55,7 +55,7 @@ parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes)
 		nodes->repeats = series_repeats(&plan->series, &nodes->list, &tree);
 	tree_release(&tree);
 	for (uint32_t i = 0; i < nodes->list.count; host_tick(i++))
-		nodes->list.nodes[i].first_leaf += plan->bucket_starts[plan->bounds[number]];
+		nodes->list.nodes[i].first_leaf += parts_start(plan, number);
 	return true;
 }
 

@@ -35,6 +35,13 @@ parts_suffixes(const parts_plan *plan)
 	return plan->bucket_starts[parts_buckets(plan)];
 }
 
+/* The suffixes before a part. `number` may be the count of parts. */
+HOST_INLINE uint32_t
+parts_start(const parts_plan *plan, uint32_t number)
+{
+	return plan->bucket_starts[plan->bounds[number]];
+}
+
 /* Some nodes in the order of a node_list, with their leaves numbered as in the whole tree. */
 typedef struct part_nodes
 {

@@ -18,14 +18,7 @@ segment_row_of_series(code_run *row, store_reader *series)
 		return false;
 	highest -= below;
 	if (highest > INT16_MAX && highest > series->length)
-	{
-		uint64_t *keys = HOST_NEW(uint64_t, series->length);
-
-		for (uint32_t i = 0; i < series->length; i++)
-			keys[i] = ranks[i];
-		highest = sort_rank_keys(keys, series->length, ranks);
-		host_free(keys);
-	}
+		highest = rank_text_make_dense(&(rank_text){ranks, series->length}, ranks, HOST_ANY_ROOM);
 	else
 		for (uint32_t i = 0; i < row->count; i++)
 			ranks[i] -= ranks[i] != RANK_GAP ? below : 0;

@@ -1,7 +1,6 @@
 /* Ranks mean nothing from one series to the next, so each is narrowed by itself. */
 #include "core/store/packed_text.h"
 #include "core/base/simd.h"
-#include "core/base/sort.h"
 
 #define NEVER UINT64_MAX
 
@@ -73,7 +72,6 @@ static bool
 lower(uint32_t *ranks, uint32_t count)
 {
 	uint32_t below, highest;
-	uint64_t *keys;
 
 	rank_text_range(ranks, count, &below, &highest);
 	if (highest == RANK_GAP || highest - below <= INT16_MAX)
@@ -84,11 +82,7 @@ lower(uint32_t *ranks, uint32_t count)
 	}
 	if (count > INT16_MAX)
 		return false;
-	keys = HOST_NEW(uint64_t, count);
-	for (uint32_t i = 0; i < count; i++)
-		keys[i] = ranks[i];
-	sort_rank_keys(keys, count, ranks);
-	host_free(keys);
+	rank_text_make_dense(&(rank_text){ranks, count}, ranks, HOST_ANY_ROOM);
 	return true;
 }
 

@@ -129,7 +129,7 @@ sort_for(uint32_t count, size_t room)
 }
 
 /* The tags are positions, and SORT_GAP_KEY gets the rank of a gap. */
-static void
+static uint32_t
 rank_sorted(run_sort *sort, uint32_t *ranks)
 {
 	uint64_t previous = SORT_GAP_KEY;
@@ -144,6 +144,7 @@ rank_sorted(run_sort *sort, uint32_t *ranks)
 			ranks[sort->tags[i]] = rank;
 		}
 	run_sort_release(sort);
+	return rank;
 }
 
 static void
@@ -178,12 +179,12 @@ rank_text_of_values(const spool *values, uint32_t *ranks)
 	rank_source(&(value_source){.values = values, .length = values->size / sizeof(double)}, ranks);
 }
 
-void
+uint32_t
 rank_text_make_dense(const rank_text *text, uint32_t *ranks, size_t room)
 {
 	run_sort sort = sort_for(text->length, room);
 
 	for (uint32_t i = 0; i < text->length; host_tick(i++))
 		run_sort_add(&sort, text->ranks[i], i);
-	rank_sorted(&sort, ranks);
+	return rank_sorted(&sort, ranks);
 }

@@ -35,7 +35,7 @@ extern void rank_text_of_series(store_reader *series, uint32_t *ranks);
 /* The same for a spool of doubles, where NaN is a gap. */
 extern void rank_text_of_values(const spool *values, uint32_t *ranks);
 
-/* Writes the text's ranks with no number left out. `ranks` may be its own. */
-extern void rank_text_make_dense(const rank_text *text, uint32_t *ranks, size_t room);
+/* Writes the text's ranks with none left out, and returns the highest. `ranks` may be its own. */
+extern uint32_t rank_text_make_dense(const rank_text *text, uint32_t *ranks, size_t room);
 
 #endif

@@ -9,8 +9,8 @@
  * - A link drops all the points before the next suffix that is inserted. A pattern that holds that
  *   suffix's context says how many those are, so the link is the same for all its occurrences.
  * - Children are in a treap, so a node with many costs a logarithm and not the alphabet's size.
- *   Suffixes that end at a node may be one for each series. They hang in a list at its lowest
- * place.
+ *   Suffixes that end at a node may be one for each series, so they hang in a list at the treap's
+ *   lowest place.
  */
 #include "core/tree/link.h"
 

@@ -101,8 +101,7 @@ attempt_parts(void *arg)
 	while (pg_atomic_read_u32(&shared->gave_up) == 0 &&
 	       (number = pg_atomic_fetch_add_u32(&shared->next, 1)) < plan->count)
 	{
-		uint32 size = plan->bucket_starts[plan->bounds[number + 1]] -
-		              plan->bucket_starts[plan->bounds[number]];
+		uint32 size = parts_start(plan, number + 1) - parts_start(plan, number);
 		uint32 done;
 
 		pg_atomic_write_u32(&shared->takers[number], member->process + 2);
