@@ -30,6 +30,10 @@ SELECT n, kind, brute.differences(format($$SELECT * FROM op_mine('mined_rows', 2
 	format($$SELECT * FROM op_mine('mined_rows', 200, %L) WHERE length <= %s$$, kind, n))
 FROM (VALUES (1, 'closed'), (5, 'frequent'), (6, 'maximal'), (15, 'closed'), (16, 'closed'), (45, 'frequent')) AS bounds (n, kind);
 
+-- Workers sort periodic data themselves.
+CREATE VIEW teeth AS SELECT to_timestamp(i) AS ts, i % 10 AS value FROM generate_series(0, 99999) AS i;
+SELECT length, support FROM op_mine('teeth', 5000);
+
 -- Workers hand long repeats back to the leader. The longest window that begins 1,000 cycles has 48,001 - 999 * 24 points.
 CREATE VIEW drifting AS SELECT to_timestamp(i) AS ts, i % 24 * 10 + i / 24 * 0.25 AS value FROM generate_series(0, 48000) AS i;
 SELECT length, support FROM op_mine('drifting', 1000);
@@ -38,5 +42,5 @@ SELECT length, support FROM op_mine('drifting', 1000);
 SET opst.memory_limit = '512kB';
 SELECT left(brute.error('SELECT op_closed_across(ARRAY(SELECT series FROM mined_series), 50)'), 5);
 RESET ALL;
-DROP VIEW answers, drifting;
+DROP VIEW answers, teeth, drifting;
 DROP TABLE mined_rows, mined_series, whole;
