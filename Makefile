@@ -1,5 +1,5 @@
 EXTENSION = opst
-EXTVERSION = 0.2.0
+EXTVERSION = 0.3.0
 PG_CONFIG ?= pg_config
 
 # These goals may run before PostgreSQL is installed, so they do without PGXS.
@@ -23,7 +23,7 @@ bench-large:
 else
 
 MODULE_big = opst
-OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c)))
+OBJS = $(patsubst %.c,%.o,$(sort $(wildcard src/*.c src/*/*.c src/*/*/*.c src/*/*/*/*.c)))
 RELEASES = $(basename $(notdir $(wildcard sql/update/*.sql)))
 DATA_built = sql/opst--$(EXTVERSION).sql $(RELEASES:%=sql/opst--%--$(EXTVERSION).sql)
 INSTALL_PARTS = $(sort $(wildcard sql/install/*.sql))
@@ -48,9 +48,9 @@ src/core/%.o: CFLAGS += -O3
 sql/opst--$(EXTVERSION).sql: $(INSTALL_PARTS)
 	cat $^ > $@
 
-sql/opst--%--$(EXTVERSION).sql: sql/update/%.sql $(INSTALL_PARTS)
-	awk '$$1 == "\\ir" { part = "$(<D)/" $$2; while ((more = getline < part) > 0) print; \
-		if (more < 0) exit 1; next } 1' $< > $@
+sql/opst--%--$(EXTVERSION).sql: sql/update/%.sql $(INSTALL_PARTS) $(wildcard sql/update/*.sql)
+	awk 'function put(file, more) { while ((more = getline < file) > 0) \
+		if ($$1 == "\\ir") put("$(<D)/" $$2); else print; if (more < 0) exit 1 } BEGIN { put("$<") }' > $@
 
 .DELETE_ON_ERROR:
 

@@ -76,7 +76,6 @@ UPDATE t SET value = -value WHERE ts < '2024-01-04';
 RESET session_replication_role;
 CALL look('t');
 DELETE FROM t WHERE ts = '2024-01-04';
-DELETE FROM t_op_log;
 CALL look('t');
 CREATE TABLE child () INHERITS (t);
 INSERT INTO child SELECT * FROM rows(101, 120);

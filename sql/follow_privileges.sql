@@ -60,7 +60,7 @@ CALL op_refresh('t');
 RESET ROLE;
 SELECT points, (SELECT count(*) FROM op_find('t', '{1,2}')) FROM op_followed;
 
--- A new owner takes over the copy.
+-- A new owner takes over the copy at once.
 ALTER TABLE t NO FORCE ROW LEVEL SECURITY, DISABLE ROW LEVEL SECURITY, OWNER TO regress_opst_user;
 SELECT problem FROM op_followed;
 SET ROLE regress_opst_user;

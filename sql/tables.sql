@@ -157,7 +157,7 @@ SELECT count(*) FROM (SELECT FROM op_find(NULL, '{1}') UNION ALL SELECT FROM op_
 SELECT brute.error('SELECT * FROM ' || call) FROM unnest(ARRAY[
 	$$op_find('kinds', '{1}')$$, $$op_find('kinds', '{1}', time_column => 'day', value_column => 'name')$$,
 	$$op_find('readings', '{1}', sensor_column => 'nobody')$$, $$op_find('walk', '{1}', sensors => '{x}')$$,
-	$$op_find('quotes', '{1}', sensors => '{x}')$$, $$op_find('walk_op_data_pkey', '{1}')$$, $$op_find(1, '{1}')$$,
+	$$op_find('quotes', '{1}', sensors => '{x}')$$, $$op_find('walk_op_data_series_idx', '{1}')$$, $$op_find(1, '{1}')$$,
 	$$op_find('untimed', '{1}')$$, $$op_mine('walk', 2, 'best')$$, $$op_mine('walk', 0)$$,
 	$$op_find('walk', '{1}', max_gap => '-1 day')$$, $$op_find_similar('walk', '{1,2}', -1)$$,
 	$$(SELECT opseries_agg(value) FROM untimed) AS x$$]) AS call;

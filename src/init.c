@@ -4,7 +4,7 @@
 #include "functions/planner/parallel_scan.h"
 #include "index/am.h"
 #include "server/settings.h"
-#include "tables/upkeep/watch.h"
+#include "tables/writes/watch.h"
 
 PG_MODULE_MAGIC;
 

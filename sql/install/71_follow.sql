@@ -27,7 +27,7 @@ FROM (SELECT DISTINCT tgrelid::pg_catalog.regclass AS source FROM pg_catalog.pg_
      op_followed_columns(source) AS followed;
 GRANT SELECT ON op_followed TO PUBLIC;
 
--- For the _days and _changes views that op_follow makes.
+-- For the _days and _changes views of 0.2.0, which a dump may bring.
 CREATE FUNCTION op_piece_days(times bytea, series opseries, points integer, time_type regtype,
 	time_unit text, time_zone text)
 RETURNS TABLE (day date, day_series opseries)

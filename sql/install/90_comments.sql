@@ -152,8 +152,16 @@ COMMENT ON FUNCTION op_mine IS 'the maximal, closed or frequent patterns of a ta
 COMMENT ON FUNCTION op_series IS 'the series of each sensor of a table';
 COMMENT ON VIEW op_followed IS 'the followed columns, and how much of each is stored';
 COMMENT ON FUNCTION op_followed_columns IS 'implementation of op_followed';
-COMMENT ON FUNCTION op_piece_days IS 'implementation of the _days view of a followed table';
-COMMENT ON FUNCTION op_unlogged_days IS 'implementation of the _changes view of a followed table';
+COMMENT ON FUNCTION op_piece_days IS 'implementation of the _days view of release 0.2.0';
+COMMENT ON FUNCTION op_unlogged_days IS 'implementation of the _changes view of release 0.2.0';
+COMMENT ON FUNCTION opst_stored_sensors IS 'implementation of the _days view of a followed table';
+COMMENT ON FUNCTION opst_day_parts IS 'implementation of the _days view of a followed table';
+COMMENT ON FUNCTION opst_waiting_days IS 'implementation of the _changes view of a followed table';
+COMMENT ON FUNCTION opst_shows_row IS 'the policy on the _matches table of a followed table';
+COMMENT ON FUNCTION opst_author_support IS 'tells those views and that policy whose rights apply';
+COMMENT ON FUNCTION opst_follow_event IS 'keeps what op_follow made in step with its table';
+COMMENT ON EVENT TRIGGER opst_before_grant IS 'keeps what op_follow made in step with its table';
+COMMENT ON EVENT TRIGGER opst_after_change IS 'keeps what op_follow made in step with its table';
 COMMENT ON FUNCTION op_follow_trigger IS 'records the changes to a followed table';
 COMMENT ON FUNCTION op_planner_support IS 'costs and row counts for the planner';
 COMMENT ON FUNCTION op_search_support IS 'row counts for the planner';
@@ -169,6 +177,7 @@ COMMENT ON FUNCTION opst_cartesian_relation IS 'names the relation of opseries_c
 COMMENT ON PROCEDURE op_follow IS 'starts to track the changes to a table';
 COMMENT ON PROCEDURE op_unfollow IS 'removes all that op_follow made for a table';
 COMMENT ON PROCEDURE op_refresh IS 'brings what is stored for a followed table up to date';
+COMMENT ON PROCEDURE op_forget IS 'stops keeping the matches of some patterns';
 COMMENT ON OPERATOR || (opseries, opseries) IS 'one series after the other';
 COMMENT ON OPERATOR @> (opseries, oppattern) IS 'contains the pattern';
 COMMENT ON OPERATOR @~ (opseries, oppattern) IS 'contains the pattern under the Cartesian relation';

@@ -1,7 +1,7 @@
 \echo Use "ALTER EXTENSION opst UPDATE" to load this file. \quit
 
 -- From 0.1.0 to the current version. Users' views depend on the released objects, so none is dropped.
--- The build replaces each \ir line with that part of the install script.
+-- The build replaces each \ir line with that file.
 
 \ir ../install/13_arguments.sql
 \ir ../install/21_local_times.sql
@@ -37,28 +37,7 @@ BEGIN
 END $$;
 DROP PROCEDURE op_follow_released;
 
--- Followed tables get their new triggers now, so that no refresh need keep writers out for that.
-DO $$
-DECLARE
-	released record;
-BEGIN
-	FOR released IN
-		SELECT tgrelid::regclass AS source,
-			convert_from(rtrim(tgargs, decode('00', 'hex')), getdatabaseencoding())::jsonb AS setup
-		FROM pg_trigger JOIN pg_class AS c ON c.oid = tgrelid
-		WHERE tgfoid = 'op_follow_trigger'::regproc AND tgname = 'op_follow_insert' AND relpersistence <> 't'
-	LOOP
-		BEGIN
-			CALL op_follow(released.source, (released.setup->>'sensor')::name, (released.setup->>'time')::name,
-				(released.setup->>'value')::name, released.setup->>'zone');
-		EXCEPTION WHEN OTHERS THEN
-			RAISE WARNING 'table % is followed in a way that cannot work: %', released.source, SQLERRM
-				USING HINT = 'Call op_unfollow on it, and follow it again.';
-		END;
-	END LOOP;
-END $$;
-
-\ir ../install/90_comments.sql
+\ir 0.2.0.sql
 
 -- Three immutable functions have corrected results, so what was stored from them may be out of date.
 DO $$

@@ -14,8 +14,9 @@
 	(*(kind) = UNKNOWN_FIELD,                                                                      \
 	 DecodeTimezoneAbbrev(0, name, kind, offset, zone, &(DateTimeErrorExtra){0}))
 #define COMPAT_MAP_COLUMNS(from, to) build_attrmap_by_name(from, to, false)
-#define COMPAT_SET_FIRING(table, trigger, firing, mode)                                            \
-	EnableDisableTrigger(table, trigger, InvalidOid, firing, false, true, mode)
+#define COMPAT_PERMISSIONS RTEPermissionInfo
+#define COMPAT_QUERY_PERMISSIONS(query) ((query)->rteperminfos)
+#define COMPAT_PLAN_PERMISSIONS(plan) ((plan)->permInfos)
 #define COMPAT_SCHEMA_ACLCHECK(schema, user, mode)                                                 \
 	object_aclcheck(NamespaceRelationId, schema, user, mode)
 #else
@@ -24,8 +25,9 @@
 #define COMPAT_DECODE_ABBREVIATION(name, kind, offset, zone)                                       \
 	(*(kind) = DecodeTimezoneAbbrev(0, name, offset, zone))
 #define COMPAT_MAP_COLUMNS build_attrmap_by_name
-#define COMPAT_SET_FIRING(table, trigger, firing, mode)                                            \
-	EnableDisableTrigger(table, trigger, firing, false, mode)
+#define COMPAT_PERMISSIONS RangeTblEntry
+#define COMPAT_QUERY_PERMISSIONS(query) ((query)->rtable)
+#define COMPAT_PLAN_PERMISSIONS(plan) ((plan)->rtable)
 #define COMPAT_SCHEMA_ACLCHECK pg_namespace_aclcheck
 
 /* We hide our symbols, as later versions do, so the entry points need marking. */
@@ -45,10 +47,14 @@
 
 #if PG_VERSION_NUM >= 180000
 #define COMPAT_VACUUM_DELAY() vacuum_delay_point(false)
+#define COMPAT_INDEX_BEGINSCAN(table, index, snapshot, keys)                                       \
+	index_beginscan(table, index, snapshot, NULL, keys, 0)
 #define COMPAT_COUNT_INDEX_SEARCH(scan)                                                            \
 	((scan)->instrument ? (void) (scan)->instrument->nsearches++ : (void) 0)
 #else
 #define COMPAT_VACUUM_DELAY() vacuum_delay_point()
+#define COMPAT_INDEX_BEGINSCAN(table, index, snapshot, keys)                                       \
+	index_beginscan(table, index, snapshot, keys, 0)
 #define COMPAT_COUNT_INDEX_SEARCH(scan) ((void) 0)
 #endif
 

@@ -99,8 +99,9 @@ static void __attribute__((noreturn)) refuse_index(Relation index, const char *w
 	                errdetail("%s", why), errhint(HINT_QUERY)));
 }
 
+/* What following stores is never populated, and its owner may still look after the index. */
 static void
-check_usable(Relation table, Relation index)
+check_usable(Relation table, Relation index, index_use use)
 {
 	if (RELATION_IS_OTHER_TEMP(index))
 		refuse_index(index, "It is a temporary index of another session.");
@@ -108,7 +109,8 @@ check_usable(Relation table, Relation index)
 		refuse_index(index, "It is unlogged, and the server is in recovery.");
 	if (!index->rd_index->indisvalid)
 		refuse_index(index, "It is not valid.");
-	if (!RelationIsScannable(table))
+	if (!RelationIsScannable(table) &&
+	    (use == INDEX_READ_ROWS || !has_privs_of_role(GetUserId(), table->rd_rel->relowner)))
 		refuse_index(index, "Its materialized view has not been populated.");
 }
 
@@ -177,7 +179,7 @@ named_index_visit(Oid index_id, index_use use,
 		ereport(ERROR, (errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 		                errmsg("must be owner of index %s", RelationGetRelationName(index)),
 		                errhint("Have its owner make the call, or leave the work to autovacuum.")));
-	check_usable(table, index);
+	check_usable(table, index, use);
 	if (!scanned_tables(table, &tables))
 		refuse_index(
 			index,
@@ -189,7 +191,7 @@ named_index_visit(Oid index_id, index_use use,
 		Relation part =
 			child == table ? index_open(index_id, NoLock) : open_like_index(child, table, index);
 
-		check_usable(child, part);
+		check_usable(child, part, use);
 		visit(child, part, arg);
 		index_close(part, NoLock);
 		table_close(child, NoLock);

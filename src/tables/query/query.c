@@ -5,6 +5,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/snapmgr.h"
 
 #include "functions/planner/estimates.h"
@@ -74,7 +75,7 @@ find_candidates(table_query *query, piece_store *pieces, range_set *candidates, 
 	ranges_begin(&found, &query->source.sensors);
 	if (estimate_match_chance(&pattern, tail) * PIECE_POINTS > 4 ||
 	    !pieces_holding(pieces, pattern_of_numbers(ranks + length - tail, tail),
-	                    query->follow->state.pieces / PIECES_A_VISIT + 2, &found))
+	                    query->follow->state.facts.pieces / PIECES_A_VISIT + 2, &found))
 		return false;
 	ranges_narrow(candidates, &found, query->times, query->sensors);
 	return true;
@@ -106,22 +107,24 @@ static bool
 find_changes(table_query *query, piece_store *pieces, range_set *changes)
 {
 	source_table *source = &query->source;
-	bool stored = query->follow != NULL && source_is_wholly_readable(source);
+	bool stored = query->follow != NULL && source_is_wholly_readable(source, GetUserId());
 	range_set all;
 
 	if (stored)
-		stale_ranges(query->follow, source, &all);
+		stale_ranges(query->follow, source, query->times, query->sensors, &all);
 	else
 		ranges_begin(&all, &source->sensors);
-	stored =
-		stored && !ranges_are_everything(&all) &&
-		pieces_open(pieces, query->follow, &source->sensors, GetActiveSnapshot(), AccessShareLock);
+	stored = stored && !ranges_are_everything(&all) &&
+	         pieces_open(pieces, followed_part(query->follow, PART_PIECES), &source->sensors,
+	                     GetActiveSnapshot(), AccessShareLock);
 	if (!stored)
 	{
 		ranges_begin(&all, &source->sensors);
 		ranges_add_everywhere(&all, ALL_TIME);
 	}
 	ranges_narrow(changes, &all, query->times, query->sensors);
+	if (stored && query->follow->state.facts.has_spellings)
+		reader_add_first_points(pieces, changes, query->times, query->sensors);
 	return stored;
 }
 
@@ -174,6 +177,7 @@ query_run(table_query *query, point_sink *sink)
 	narrow = stored && query->pattern != (Datum) 0 &&
 	         find_candidates(query, &pieces, &candidates, &reach);
 	reader_begin(&reader, &query->source, stored ? &pieces : NULL, &changes, &own.hooks);
+	reader.times = query->times;
 	while (reader_next_sensor(&reader, narrow ? &candidates : query->sensors,
 	                          !narrow && query->sensors == NULL))
 	{

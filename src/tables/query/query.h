@@ -5,6 +5,7 @@
 #include "functions/call.h"
 #include "tables/query/reader.h"
 #include "tables/remote/remote.h"
+#include "tables/stored/followed.h"
 
 typedef struct table_query
 {

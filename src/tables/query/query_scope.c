@@ -2,11 +2,13 @@
 #include "postgres.h"
 
 #include "access/relation.h"
+#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#include "tables/earlier/earlier.h"
 #include "tables/query/query.h"
 #include "types/arrays.h"
 
@@ -29,23 +31,31 @@ same_name(const char *a, const char *b)
 static const followed *
 closest_follow(List *follows, const char *value)
 {
+	const followed *first = NULL;
 	ListCell *cell;
 
 	foreach (cell, follows)
-		if (same_name(((const followed *) lfirst(cell))->names[COLUMN_VALUE],
+	{
+		const followed *follow = lfirst(cell);
+
+		if (!followed_has_columns(follow))
+			continue;
+		if (same_name(follow->names[COLUMN_VALUE],
 		              value != NULL ? value : source_default_names[COLUMN_VALUE]))
-			return lfirst(cell);
-	return follows != NIL ? linitial(follows) : NULL;
+			return follow;
+		first = first != NULL ? first : follow;
+	}
+	return first;
 }
 
 static void
 choose_columns(table_query *query, Relation table, const char *const *given)
 {
-	const followed *follow =
-		closest_follow(followed_list(table, GetActiveSnapshot()), given[COLUMN_VALUE]);
+	const followed *follow = closest_follow(
+		earlier_or_present(RelationGetRelid(table), GetActiveSnapshot()), given[COLUMN_VALUE]);
 	source_choice choice = {.per_second = 1, .zone = session_timezone};
 
-	query->follow = follow;
+	query->follow = follow != NULL && !follow->is_earlier ? follow : NULL;
 	for (int role = 0; role < COLUMN_ROLES; role++)
 	{
 		choice.names[role] = given[role] != NULL ? given[role]
@@ -95,7 +105,7 @@ query_begin(table_query *query, FunctionCallInfo fcinfo, int scope)
 		                  ? NULL
 		                  : NameStr(*PG_GETARG_NAME(scope + SCOPE_COLUMNS + role));
 	choose_columns(query, table, given);
-	if (!source_is_readable(&query->source))
+	if (!source_is_readable(&query->source, GetUserId()))
 		ereport(ERROR, (errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 		                errmsg("permission denied for table %s", RelationGetRelationName(table)),
 		                errhint("You need USAGE on its schema, and SELECT on its sensor, time and "

@@ -150,7 +150,7 @@ remote_run(source_table *source, const remote_task *task, const range_set *senso
 	settings = NewGUCNestLevel();
 	sql_set("enable_partitionwise_aggregate", "on");
 	write_query(&sql, source, task, sensors);
-	if (sends_work_away(row_sql_plan(&sql), source))
+	if (sends_work_away(row_sql_plan(&sql)->planTree, source))
 		fetch_parcels(source, &sql, columns, rows = tuplestore_begin_heap(false, false, work_mem));
 	AtEOXact_GUC(true, settings);
 	if (rows != NULL)

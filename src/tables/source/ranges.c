@@ -11,7 +11,8 @@ compare_times(const void *first, const void *second, void *arg)
 {
 	const time_range *a = first, *b = second;
 
-	return (a->first > b->first) - (a->first < b->first);
+	return a->first != b->first ? (a->first > b->first) - (a->first < b->first)
+	                            : (a->last > b->last) - (a->last < b->last);
 }
 
 /* The times between two ranges in order, or 0 if they touch. */
@@ -80,6 +81,19 @@ compare_ranges(const void *first, const void *second, void *kind)
 	return order != 0 ? order : compare_times(&a->times, &b->times, NULL);
 }
 
+void
+ranges_sort(range_set *set)
+{
+	qsort_interruptible(set->ranges, set->count, sizeof(sensor_range), compare_ranges, set->kind);
+}
+
+bool
+ranges_have_exactly(const range_set *set, Datum key, time_range times)
+{
+	return bsearch_arg(&(sensor_range){key, times}, set->ranges, set->count, sizeof(sensor_range),
+	                   compare_ranges, set->kind) != NULL;
+}
+
 /* Joins neighbours at most `near` apart, writing from `to`. Returns how many are left. */
 static size_t
 join_ranges(const sensor_kind *kind, sensor_range *to, const sensor_range *from, size_t count,
@@ -105,7 +119,7 @@ ranges_tidy(range_set *set, size_t most)
 	size_t kept = 0;
 
 	times_tidy(&set->everywhere);
-	qsort_interruptible(set->ranges, set->count, sizeof(sensor_range), compare_ranges, set->kind);
+	ranges_sort(set);
 	for (size_t first = 0, end = 1; first < set->count; first = end++)
 	{
 		sensor_range *to = set->ranges + kept;
@@ -120,7 +134,26 @@ ranges_tidy(range_set *set, size_t most)
 		kept += count;
 		CHECK_FOR_INTERRUPTS();
 	}
-	set->count = kept;
+	set->count = set->tidy_count = kept;
+}
+
+void
+ranges_keep_small(range_set *set, size_t most)
+{
+	if (set->count >= 2 * set->tidy_count + 65536)
+		ranges_tidy(set, most);
+}
+
+time_range
+ranges_hull(const range_set *set)
+{
+	time_range hull = NO_TIME;
+
+	for (size_t i = 0; i < set->count; i++)
+		hull = time_hull(hull, set->ranges[i].times);
+	for (size_t i = 0; i < set->everywhere.count; i++)
+		hull = time_hull(hull, set->everywhere.ranges[i]);
+	return hull;
 }
 
 size_t

@@ -27,7 +27,7 @@ typedef struct range_set
 	sensor_kind *kind;
 	MemoryContext context;
 	sensor_range *ranges;
-	size_t count, capacity;
+	size_t count, capacity, tidy_count;
 	time_list everywhere; /* ranges that hold for every sensor */
 } range_set;
 
@@ -39,6 +39,17 @@ extern void ranges_add_everywhere(range_set *set, time_range times);
 
 /* A sensor with more than `most` ranges has its closest joined, so that the set may grow. */
 extern void ranges_tidy(range_set *set, size_t most);
+
+/* Tidies a set that is being filled whenever it has doubled, to keep it to a few ranges a sensor.
+ */
+extern void ranges_keep_small(range_set *set, size_t most);
+
+/* Sorts the ranges and joins none. Then ranges_have_exactly finds one. */
+extern void ranges_sort(range_set *set);
+extern bool ranges_have_exactly(const range_set *set, Datum key, time_range times);
+
+/* The least range that covers all of the set's. */
+extern time_range ranges_hull(const range_set *set);
 
 /* The rest need a tidy set. */
 

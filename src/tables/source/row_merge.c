@@ -21,6 +21,9 @@ struct row_merge
 	TupleTableSlot *current;     /* the one being read */
 	bool has_key, ahead_is_same; /* whether there is a current sensor, and the next pack is its */
 	Datum key;
+	int64 first_time;
+	int32 spelling;
+	bool saw_spellings;
 
 	value_block value_block;
 	time_block time_block;
@@ -48,6 +51,9 @@ read_ahead(row_merge *merge)
 	merge->ahead_is_same =
 		merge->has_key &&
 		sensor_compare(merge->sort->kind, merge->key, merge->ahead->tts_values[PACK_SENSOR]) == 0;
+	merge->saw_spellings |=
+		merge->ahead_is_same &&
+		DatumGetInt32(merge->ahead->tts_values[PACK_SPELLING]) != merge->spelling;
 }
 
 row_merge *
@@ -92,10 +98,27 @@ row_merge_next_sensor(row_merge *merge, Datum *key)
 		sensor_free(merge->sort->kind, merge->key);
 	merge->has_key = merge->ahead_is_same = !TTS_EMPTY(merge->ahead);
 	if (merge->has_key)
-		*key = merge->key =
-			sensor_copy(merge->sort->kind, merge->ahead->tts_values[PACK_SENSOR], merge->context);
+	{
+		const Datum *pack = merge->ahead->tts_values;
+
+		*key = merge->key = sensor_copy(merge->sort->kind, pack[PACK_SENSOR], merge->context);
+		merge->first_time = DatumGetInt64(pack[PACK_FIRST_TIME]);
+		merge->spelling = DatumGetInt32(pack[PACK_SPELLING]);
+	}
 	MemoryContextSwitchTo(caller);
 	return merge->has_key;
+}
+
+int64
+row_merge_first_time(const row_merge *merge)
+{
+	return merge->first_time;
+}
+
+bool
+row_merge_saw_spellings(const row_merge *merge)
+{
+	return merge->saw_spellings;
 }
 
 static chunk

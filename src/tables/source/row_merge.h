@@ -14,6 +14,12 @@ extern void row_merge_end(row_merge *merge);
  */
 extern bool row_merge_next_sensor(row_merge *merge, Datum *key);
 
+/* The time of the current sensor's first row, whose spelling the key has. */
+extern int64 row_merge_first_time(const row_merge *merge);
+
+/* Whether any sensor so far has had rows in two spellings. */
+extern bool row_merge_saw_spellings(const row_merge *merge);
+
 /* Gives the current sensor's points within some times, and drops any before them. */
 extern void row_merge_send(row_merge *merge, time_range times, point_sink *sink);
 

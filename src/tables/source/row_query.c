@@ -5,11 +5,13 @@
  */
 #include "postgres.h"
 
-#include "access/table.h"
+#include "catalog/pg_inherits.h"
+#include "catalog/pg_namespace.h"
 #include "executor/spi.h"
+#include "utils/acl.h"
 #include "utils/guc.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
-#include "utils/rel.h"
 
 #include "tables/source/citus.h"
 #include "tables/source/row_query.h"
@@ -38,7 +40,7 @@ write_query(row_sql *query, const row_receiver *receiver, time_range times, sens
 static Cost
 cost_of(row_sql *query)
 {
-	return STARTUP_COST + row_sql_plan(query)->total_cost;
+	return STARTUP_COST + row_sql_plan(query)->planTree->total_cost;
 }
 
 /*
@@ -71,6 +73,7 @@ read_single_sensors(row_receiver *receiver, const range_set *set)
 {
 	const sensor_range *widest = set->ranges;
 	time_range hull = NO_TIME, shared = ALL_TIME;
+	bool is_any = receiver->hooks->takes_any_sensor;
 	row_sql each, covering;
 	SPIPlanPtr plan;
 
@@ -81,11 +84,11 @@ read_single_sensors(row_receiver *receiver, const range_set *set)
 		widest = width_of(range) > width_of(widest) ? range : widest;
 	}
 	write_query(&each, receiver, shared, ONE_SENSOR);
-	if (set->count > 1 && row_sql_can_list(set->kind))
+	if (set->count > 1 && (is_any || row_sql_can_list(set->kind)))
 	{
-		Datum sensors = row_sql_list(set);
+		Datum sensors = is_any ? BoolGetDatum(false) : row_sql_list(set);
 
-		write_query(&covering, receiver, hull, LISTED_SENSORS);
+		write_query(&covering, receiver, hull, is_any ? ANY_SENSOR : LISTED_SENSORS);
 		row_sql_bind(&covering, receiver->source, hull, sensors);
 		row_sql_bind(&each, receiver->source, widest->times, widest->key);
 		if (cost_of(&covering) < cost_of(&each) * (double) set->count)
@@ -127,21 +130,57 @@ row_query_read(source_table *source, const range_set *ranges, row_sort *sort, ro
 	MemoryContextDelete(receiver.scratch);
 }
 
-time_range
-row_query_span(source_table *source, Oid table_id)
+List *
+row_query_tables(source_table *source, time_range times, const range_set *sensors)
 {
-	Relation table = table_open(table_id, AccessShareLock);
+	List *tables = NIL;
+	ListCell *cell;
+	row_sql query;
+
+	row_sql_for_scope(&query, source, "", times, sensors);
+	foreach (cell, row_sql_plan(&query)->rtable)
+		if (lfirst_node(RangeTblEntry, cell)->rtekind == RTE_RELATION)
+			tables = lappend_oid(tables, lfirst_node(RangeTblEntry, cell)->relid);
+	return tables;
+}
+
+bool
+row_query_can_name(Oid table)
+{
+	Oid owner = sql_owner(table);
+
+	return COMPAT_SCHEMA_ACLCHECK(get_rel_namespace(table), owner, ACL_USAGE) == ACLCHECK_OK &&
+	       pg_class_aclcheck(table, owner, ACL_SELECT) == ACLCHECK_OK;
+}
+
+/* ONLY would hide the compressed rows of a chunk of TimescaleDB. */
+static source_table
+one_table_of(const source_table *source, Oid table)
+{
+	source_table one = *source;
+
+	one.name = psprintf("%s%s", has_subclass(table) ? "ONLY " : "", sql_relation(table));
+	return one;
+}
+
+time_range
+row_query_span(source_table *source, Oid table, time_range times, const range_set *sensors)
+{
 	const char *time = row_sql_column(&source->columns[COLUMN_TIME]);
+	source_table one = one_table_of(source, table);
 	time_range span = ALL_TIME;
 	bool is_null;
 	Datum first, last;
+	row_sql query;
 	sql_role role;
 
-	sql_become(&role, table->rd_rel->relowner);
+	if (!row_query_can_name(table))
+		return ALL_TIME;
+	sql_become_owner(&role, table);
 	SPI_connect();
-	SPI_execute(psprintf("SELECT min(%s), max(%s) FROM %s%s", time, time,
-	                     table->rd_rel->relhassubclass ? "ONLY " : "", sql_relation(table_id)),
-	            true, 0);
+	row_sql_for_scope(&query, &one, psprintf("pg_catalog.min(%s), pg_catalog.max(%s)", time, time),
+	                  times, sensors);
+	SPI_execute_plan_with_paramlist(prepare(&query), query.parameters, true, 0);
 	first = SPI_getbinval(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 1, &is_null);
 	last = SPI_getbinval(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, 2, &is_null);
 
@@ -150,6 +189,28 @@ row_query_span(source_table *source, Oid table_id)
 	axis_read(&source->axis, last, &span.last);
 	SPI_finish();
 	sql_revert(&role);
-	table_close(table, NoLock);
 	return is_null ? NO_TIME : span;
+}
+
+void
+row_query_read_blocks(source_table *source, Oid table, BlockNumber first, BlockNumber end,
+                      time_range times, row_sort *sort, row_hooks *hooks)
+{
+	source_table one = one_table_of(source, table);
+	row_receiver receiver;
+	row_sql query;
+	sql_role role;
+
+	row_receiver_begin(&receiver, &one, (point_taker){row_sort_add, sort}, hooks);
+	sql_become_owner(&role, table);
+	SPI_connect();
+	write_query(&query, &receiver, times, ANY_SENSOR);
+	if (first > 0)
+		query.text = psprintf("%s AND ctid >= '(%u,0)'", query.text, first);
+	if (end != InvalidBlockNumber)
+		query.text = psprintf("%s AND ctid < '(%u,0)'", query.text, end);
+	run(prepare(&query), &query, &receiver, times, BoolGetDatum(false));
+	SPI_finish();
+	sql_revert(&role);
+	MemoryContextDelete(receiver.scratch);
 }

@@ -8,7 +8,23 @@
 extern void row_query_read(source_table *source, const range_set *ranges, row_sort *sort,
                            row_hooks *hooks);
 
-/* The times of the rows of one of the source's tables. It is read as its owner. */
-extern time_range row_query_span(source_table *source, Oid table_id);
+/*
+ * Locks and lists the tables that a query on some times and sensors would open. So the planner
+ * prunes partitions. `sensors` is NULL for all.
+ */
+extern List *row_query_tables(source_table *source, time_range times, const range_set *sensors);
+
+/* The rest read one of the source's tables by itself, as its owner, who may be unable to name it.
+ */
+extern bool row_query_can_name(Oid table);
+
+/* Times that cover its rows within a scope. */
+extern time_range row_query_span(source_table *source, Oid table, time_range times,
+                                 const range_set *sensors);
+
+/* Adds the rows of some blocks to the sort. `end` is InvalidBlockNumber for all that are left. */
+extern void row_query_read_blocks(source_table *source, Oid table, BlockNumber first,
+                                  BlockNumber end, time_range times, row_sort *sort,
+                                  row_hooks *hooks);
 
 #endif

@@ -26,6 +26,9 @@ struct row_hooks
 
 	/* Every so often, with the rows read so far. */
 	void (*progress)(row_hooks *hooks, uint64 rows);
+
+	/* Nearly all the sensors are wanted, and the rows of any other do no harm. */
+	bool takes_any_sensor;
 };
 
 /* For counting rows: these ignore a bad value. */

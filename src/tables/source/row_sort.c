@@ -12,6 +12,7 @@
 /* Room for full packs of a few hundred sensors, even at the default work_mem. */
 #define LEAST_BUFFER_KILOBYTES (16 * 1024)
 #define ROWS_BETWEEN_CHECKS 1024
+#define GAPS_A_PACK 32
 
 typedef struct sensor_buffer
 {
@@ -29,7 +30,7 @@ typedef struct sensor_buffer
 void
 row_sort_begin(row_sort *sort, sensor_kind *kind)
 {
-	const Oid types[PACK_COLUMNS] = {kind->type, INT8OID, INT4OID, BYTEAOID, BYTEAOID};
+	const Oid types[PACK_COLUMNS] = {kind->type, INT8OID, INT4OID, INT4OID, BYTEAOID, BYTEAOID};
 
 	*sort = (row_sort){.kind = kind,
 	                   .columns = CreateTemplateTupleDesc(PACK_COLUMNS),
@@ -38,9 +39,9 @@ row_sort_begin(row_sort *sort, sensor_kind *kind)
 		TupleDescInitEntry(sort->columns, (AttrNumber) (i + 1), NULL, types[i], -1, 0);
 	sort->slot = MakeSingleTupleTableSlot(sort->columns, &TTSOpsVirtual);
 	sort->packs = tuplesort_begin_heap(
-		sort->columns, 2, (AttrNumber[]){PACK_SENSOR + 1, PACK_FIRST_TIME + 1},
-		(Oid[]){kind->less, Int8LessOperator}, (Oid[]){kind->collation, InvalidOid},
-		(bool[]){false, false}, work_mem, NULL, TUPLESORT_NONE);
+		sort->columns, 3, (AttrNumber[]){PACK_SENSOR + 1, PACK_FIRST_TIME + 1, PACK_SPELLING + 1},
+		(Oid[]){kind->less, Int8LessOperator, Int4LessOperator}, (Oid[3]){kind->collation},
+		(bool[3]){false}, work_mem, NULL, TUPLESORT_NONE);
 	sort->buffers =
 		AllocSetContextCreate(CurrentMemoryContext, "opst row buffers", ALLOCSET_DEFAULT_SIZES);
 	sort->sensors = sensor_map_create(kind, sort->buffers, sizeof(sensor_buffer));
@@ -75,12 +76,30 @@ row_sort_add_pack(row_sort *sort, Datum key, row_pack pack)
 	                 pack.count);
 	columns[PACK_SENSOR] = key;
 	columns[PACK_FIRST_TIME] = Int64GetDatum(block_time_at(&times, 0));
+	columns[PACK_SPELLING] =
+		Int32GetDatum(sort->kind->has_spellings ? sensor_spelling(sort->kind, key) : 0);
 	columns[PACK_POINTS] = UInt32GetDatum(pack.count);
 	columns[PACK_VALUES] = PointerGetDatum(pack.values);
 	columns[PACK_TIMES] = PointerGetDatum(pack.times);
 	memset(sort->slot->tts_isnull, false, PACK_COLUMNS * sizeof(bool));
 	tuplesort_puttupleslot(sort->packs, ExecStoreVirtualTuple(sort->slot));
 	CHECK_FOR_INTERRUPTS();
+}
+
+/* They are cut at the widest gaps, so that one late row does not bring in all the times between. */
+static void
+add_extents(range_set *extents, Datum key, const timed_point *points, uint32 count)
+{
+	uint64 wide = ((uint64) points[count - 1].time - (uint64) points[0].time) / GAPS_A_PACK;
+	uint32 first = 0;
+
+	for (uint32 i = 1; i <= count; i++)
+		if (i == count ||
+		    (count > GAPS_A_PACK && (uint64) points[i].time - (uint64) points[i - 1].time > wide))
+		{
+			ranges_add(extents, key, (time_range){points[first].time, points[i - 1].time});
+			first = i;
+		}
 }
 
 static void
@@ -91,7 +110,15 @@ write_pack(void *arg, Datum key, void *data)
 
 	if (buffer->count > 0)
 		row_sort_add_pack(sort, key, row_pack_of(buffer->points, buffer->count, sort->scratch));
+	if (buffer->count > 0 && sort->extents != NULL)
+		add_extents(sort->extents, key, buffer->points, buffer->count);
 	buffer->count = 0;
+}
+
+void
+row_sort_flush(row_sort *sort)
+{
+	sensor_map_each(sort->sensors, write_pack, sort);
 }
 
 /* With very many sensors the packs get short, and this comes down to sorting the rows. */
@@ -103,7 +130,7 @@ limit_memory(row_sort *sort)
 	sort->unchecked_rows = 0;
 	if (MemoryContextMemAllocated(sort->buffers, false) / 1024 < (size_t) kilobytes)
 		return;
-	sensor_map_each(sort->sensors, write_pack, sort);
+	row_sort_flush(sort);
 	MemoryContextReset(sort->buffers);
 	sort->sensors = sensor_map_create(sort->kind, sort->buffers, sizeof(sensor_buffer));
 }
@@ -133,7 +160,7 @@ row_sort_add(void *arg, Datum key, int64 time, double value)
 void
 row_sort_finish(row_sort *sort)
 {
-	sensor_map_each(sort->sensors, write_pack, sort);
+	row_sort_flush(sort);
 	MemoryContextDelete(sort->buffers);
 	tuplesort_performsort(sort->packs);
 }

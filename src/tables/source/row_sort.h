@@ -14,7 +14,7 @@
 #include "utils/tuplesort.h"
 
 #include "tables/source/chunk.h"
-#include "tables/source/sensor_key.h"
+#include "tables/source/ranges.h"
 
 typedef struct timed_point
 {
@@ -47,6 +47,7 @@ enum
 {
 	PACK_SENSOR,
 	PACK_FIRST_TIME,
+	PACK_SPELLING,
 	PACK_POINTS,
 	PACK_VALUES,
 	PACK_TIMES,
@@ -58,6 +59,7 @@ typedef struct row_sort
 	sensor_kind *kind;
 	Tuplesortstate *packs;
 	TupleDesc columns;
+	range_set *extents; /* if it is set, ranges that cover the rows are added to it */
 
 	/* The rest is private. */
 	TupleTableSlot *slot;
@@ -72,6 +74,9 @@ extern void row_sort_begin(row_sort *sort, sensor_kind *kind);
 /* The first argument is the sort, so that this can serve as a point_taker. */
 extern void row_sort_add(void *arg, Datum key, int64 time, double value);
 extern void row_sort_add_pack(row_sort *sort, Datum key, row_pack pack);
+
+/* Packs all the rows that have been added. */
+extern void row_sort_flush(row_sort *sort);
 
 /* After this, row_merge.h reads the result. */
 extern void row_sort_finish(row_sort *sort);

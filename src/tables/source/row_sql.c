@@ -73,11 +73,27 @@ row_sql_list(const range_set *sensors)
 	return makeArrayResult(array, CurrentMemoryContext);
 }
 
-Plan *
+void
+row_sql_for_scope(row_sql *sql, const source_table *source, const char *outputs, time_range times,
+                  const range_set *sensors)
+{
+	sensor_filter filter = sensors == NULL                   ? ANY_SENSOR
+	                       : sensors->count == 1             ? ONE_SENSOR
+	                       : row_sql_can_list(sensors->kind) ? LISTED_SENSORS
+	                                                         : ANY_SENSOR;
+
+	row_sql_write(sql, source, outputs, times, filter);
+	row_sql_bind(sql, source, times,
+	             filter == ANY_SENSOR   ? BoolGetDatum(false)
+	             : filter == ONE_SENSOR ? sensors->ranges[0].key
+	                                    : row_sql_list(sensors));
+}
+
+PlannedStmt *
 row_sql_plan(row_sql *sql)
 {
 	List *parsed = pg_analyze_and_rewrite_fixedparams(
 		linitial(pg_parse_query(sql->text)), sql->text, sql->types, ROW_SQL_PARAMETERS, NULL);
 
-	return pg_plan_query(linitial(parsed), sql->text, 0, sql->parameters)->planTree;
+	return pg_plan_query(linitial(parsed), sql->text, 0, sql->parameters);
 }

@@ -39,7 +39,11 @@ extern void row_sql_bind(row_sql *sql, const source_table *source, time_range ti
 extern bool row_sql_can_list(const sensor_kind *kind);
 extern Datum row_sql_list(const range_set *sensors);
 
+/* Writes and binds a query on a scope. `sensors` is NULL for all, and may be widened to that. */
+extern void row_sql_for_scope(row_sql *sql, const source_table *source, const char *outputs,
+                              time_range times, const range_set *sensors);
+
 /* The plan that it would have with its present parameters. */
-extern Plan *row_sql_plan(row_sql *sql);
+extern PlannedStmt *row_sql_plan(row_sql *sql);
 
 #endif

@@ -1,6 +1,7 @@
 /* Makes, copies and prints the keys of sensors. */
 #include "postgres.h"
 
+#include "access/nbtree.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
 #include "parser/parse_coerce.h"
@@ -15,6 +16,17 @@ bool
 sensor_type_will_do(Oid column_type)
 {
 	return OidIsValid(lookup_type_cache(column_type, TYPECACHE_EQ_OPR)->eq_opr);
+}
+
+static bool
+equal_means_identical(const TypeCacheEntry *type, Oid collation)
+{
+	Oid test = get_opfamily_proc(type->btree_opf, type->btree_opintype, type->btree_opintype,
+	                             BTEQUALIMAGE_PROC);
+
+	return OidIsValid(test) && (OidIsValid(collation) || !OidIsValid(type->typcollation)) &&
+	       DatumGetBool(
+			   OidFunctionCall1Coll(test, collation, ObjectIdGetDatum(type->btree_opintype)));
 }
 
 void
@@ -34,6 +46,7 @@ sensor_kind_begin(sensor_kind *kind, Oid column_type, Oid collation)
 	                                         TYPECACHE_BTREE_OPFAMILY);
 	kind->length = type->typlen;
 	kind->by_value = type->typbyval;
+	kind->has_spellings = !equal_means_identical(type, kind->collation);
 	kind->less = type->lt_opr;
 	kind->equal = type->eq_opr;
 	kind->greater = type->gt_opr;
@@ -89,6 +102,80 @@ sensor_free(const sensor_kind *kind, Datum key)
 {
 	if (!kind->by_value && key != (Datum) 0)
 		pfree(DatumGetPointer(key));
+}
+
+static const char *
+bytes_of(const sensor_kind *kind, const Datum *key, int *size)
+{
+	const char *pointer = kind->by_value ? (const char *) key : DatumGetPointer(*key);
+
+	if (kind->length != -1)
+	{
+		*size = kind->by_value ? (int) sizeof(Datum) : kind->length;
+		return pointer;
+	}
+	pointer = (const char *) PG_DETOAST_DATUM_PACKED(*key);
+	*size = VARSIZE_ANY_EXHDR(pointer);
+	return VARDATA_ANY(pointer);
+}
+
+bytea *
+sensor_to_bytes(const sensor_kind *kind, Datum key)
+{
+	int size;
+	const char *bytes = bytes_of(kind, &key, &size);
+
+	return cstring_to_text_with_len(bytes, size);
+}
+
+Datum
+sensor_of_bytes(const sensor_kind *kind, Datum bytes)
+{
+	bytea *copy = DatumGetByteaPCopy(bytes);
+	Datum key = PointerGetDatum(copy);
+
+	if (kind->by_value)
+	{
+		memcpy(&key, VARDATA(copy), sizeof(Datum));
+		pfree(copy);
+	}
+	else if (kind->length != -1)
+		memmove(copy, VARDATA(copy), kind->length);
+	return key;
+}
+
+int32
+sensor_spelling(const sensor_kind *kind, Datum key)
+{
+	return (int32) datum_image_hash(key, kind->by_value, kind->length);
+}
+
+bool
+sensor_hash_is_exact(const sensor_kind *kind)
+{
+	return !kind->has_spellings ||
+	       OidIsValid(lookup_type_cache(kind->type, TYPECACHE_HASH_PROC)->hash_proc);
+}
+
+int32
+sensor_hash(const sensor_kind *kind, Datum key)
+{
+	TypeCacheEntry *type = lookup_type_cache(kind->type, TYPECACHE_HASH_PROC_FINFO);
+
+	if (!OidIsValid(type->hash_proc))
+		return sensor_spelling(kind, key);
+	return DatumGetInt32(FunctionCall1Coll(&type->hash_proc_finfo, kind->collation, key));
+}
+
+Datum
+sensor_as_type(const sensor_kind *kind, Datum key, Oid type)
+{
+	Oid function, parameter;
+
+	if (type == kind->type)
+		return key;
+	getTypeInputInfo(type, &function, &parameter);
+	return OidInputFunctionCall(function, text_to_cstring(text_of(kind->type, key)), parameter, -1);
 }
 
 text *

@@ -14,6 +14,7 @@ typedef struct sensor_kind
 	Oid type, collation;
 	int16 length;
 	bool by_value;
+	bool has_spellings; /* equal keys may differ in their bytes, as 7 and 7.00 do */
 	Oid less, equal, greater, family;
 	SortSupportData order;
 } sensor_kind;
@@ -38,6 +39,20 @@ sensor_key(const sensor_kind *kind, Datum value)
 extern Datum sensor_key_of_text(const sensor_kind *kind, char *text);
 extern Datum sensor_copy(const sensor_kind *kind, Datum key, MemoryContext context);
 extern void sensor_free(const sensor_kind *kind, Datum key);
+
+/* A key as a bytea, and back. Only a key of the same kind may be read back. */
+extern bytea *sensor_to_bytes(const sensor_kind *kind, Datum key);
+extern Datum sensor_of_bytes(const sensor_kind *kind, Datum bytes);
+
+/* A hash of a key's bytes, which orders the spellings of one sensor. */
+extern int32 sensor_spelling(const sensor_kind *kind, Datum key);
+
+/* Whether sensor_hash is the same for all the spellings of a sensor. */
+extern bool sensor_hash_is_exact(const sensor_kind *kind);
+extern int32 sensor_hash(const sensor_kind *kind, Datum key);
+
+/* The key as a value of another type, by way of its text. */
+extern Datum sensor_as_type(const sensor_kind *kind, Datum key, Oid type);
 
 /* As a cast to text gives it, or NULL if the table has no sensor. */
 extern text *sensor_text(const sensor_kind *kind, Datum key);

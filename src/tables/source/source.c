@@ -5,7 +5,6 @@
 #include "access/transam.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_namespace.h"
-#include "miscadmin.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -188,24 +187,23 @@ source_of_types(source_table *source, const source_choice *choice, const Oid *ty
 }
 
 bool
-source_is_readable(const source_table *source)
+source_is_readable(const source_table *source, Oid role)
 {
-	if (COMPAT_SCHEMA_ACLCHECK(get_rel_namespace(source->id), GetUserId(), ACL_USAGE) !=
-	    ACLCHECK_OK)
+	if (COMPAT_SCHEMA_ACLCHECK(get_rel_namespace(source->id), role, ACL_USAGE) != ACLCHECK_OK)
 		return false;
-	if (pg_class_aclcheck(source->id, GetUserId(), ACL_SELECT) == ACLCHECK_OK)
+	if (pg_class_aclcheck(source->id, role, ACL_SELECT) == ACLCHECK_OK)
 		return true;
-	for (int role = 0; role < COLUMN_ROLES; role++)
-		if (source->columns[role].number != InvalidAttrNumber &&
-		    pg_attribute_aclcheck(source->id, source->columns[role].number, GetUserId(),
-		                          ACL_SELECT) != ACLCHECK_OK)
+	for (int i = 0; i < COLUMN_ROLES; i++)
+		if (source->columns[i].number != InvalidAttrNumber &&
+		    pg_attribute_aclcheck(source->id, source->columns[i].number, role, ACL_SELECT) !=
+		        ACLCHECK_OK)
 			return false;
 	return true;
 }
 
 bool
-source_is_wholly_readable(const source_table *source)
+source_is_wholly_readable(const source_table *source, Oid role)
 {
-	return source_is_readable(source) &&
-	       check_enable_rls(source->id, InvalidOid, true) != RLS_ENABLED;
+	return source_is_readable(source, role) &&
+	       check_enable_rls(source->id, role, true) != RLS_ENABLED;
 }

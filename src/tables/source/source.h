@@ -63,11 +63,11 @@ extern bool source_try_describe(source_table *source, Relation table, const sour
 /* The same for rows that come with no table. `types` are by role. */
 extern bool source_of_types(source_table *source, const source_choice *choice, const Oid *types);
 
-/* Whether a query by the current user could name the table and read the columns. */
-extern bool source_is_readable(const source_table *source);
+/* Whether a query by a role could name the table and read the columns. */
+extern bool source_is_readable(const source_table *source, Oid role);
 
 /* Whether it would also see every row. */
-extern bool source_is_wholly_readable(const source_table *source);
+extern bool source_is_wholly_readable(const source_table *source, Oid role);
 
 extern bool source_type_is_series(Oid type);
 

@@ -79,6 +79,14 @@ axis_instant(time_axis *axis, int64 raw)
 		axis->zone));
 }
 
+time_range
+axis_instants(time_axis *axis, time_range times)
+{
+	return time_is_empty(times)
+	           ? NO_TIME
+	           : (time_range){axis_instant(axis, times.first), axis_instant(axis, times.last)};
+}
+
 TimestampTz
 axis_result(time_axis *axis, int64 raw)
 {

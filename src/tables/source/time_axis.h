@@ -40,6 +40,18 @@ time_is_empty(time_range range)
 }
 
 static inline bool
+time_covers(time_range outer, time_range inner)
+{
+	return outer.first <= inner.first && inner.last <= outer.last;
+}
+
+static inline bool
+time_meets(time_range a, time_range b)
+{
+	return !time_is_empty(time_overlap(a, b));
+}
+
+static inline bool
 time_is_all(time_range range)
 {
 	return range.first == PG_INT64_MIN && range.last == PG_INT64_MAX;
@@ -76,6 +88,9 @@ extern Datum axis_parameter(const time_axis *axis, int64 raw);
 
 /* It never falls as raw times rise, and is infinite where they leave the range of timestamptz. */
 extern TimestampTz axis_instant(time_axis *axis, int64 raw);
+
+/* The same for both ends of a range, unless it is empty. */
+extern time_range axis_instants(time_axis *axis, time_range times);
 
 /* The same for a result, where that is an error. */
 extern TimestampTz axis_result(time_axis *axis, int64 raw);

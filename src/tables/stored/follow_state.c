@@ -7,136 +7,125 @@
 #include "utils/snapmgr.h"
 
 #include "tables/stored/follow_state.h"
+#include "tables/stored/private_table.h"
+
+#define STATE_FORMAT 2
 
 enum
 {
 	STATE_VERSION,
-	STATE_WRITER,
-	STATE_SOURCE,
-	STATE_NUMBERS,
-	STATE_NAMES = STATE_NUMBERS + COLUMN_ROLES,
-	STATE_SIGNATURE = STATE_NAMES + COLUMN_ROLES,
-	STATE_POINTS,
-	STATE_PIECES,
-	STATE_REFRESHED,
+	STATE_FACTS,
 	STATE_LEAVES,
-	STATE_PATTERNS
+	STATE_WRITERS,
+	STATE_COLUMNS
 };
 
-const Oid follow_state_types[] = {INT4OID, XIDOID,  OIDOID,         INT2OID,  INT2OID,
-                                  INT2OID, TEXTOID, TEXTOID,        TEXTOID,  TEXTOID,
-                                  INT8OID, INT8OID, TIMESTAMPTZOID, BYTEAOID, TEXTARRAYOID};
-const char follow_state_definition[] =
-	"format_version int4, writer xid, source oid, sensor_number int2, time_number int2, "
-	"value_number int2, sensor_column text, time_column text, value_column text, signature text, "
-	"points int8, pieces int8, refreshed_at timestamptz, leaves bytea, patterns text[]";
+static const Oid types[STATE_COLUMNS] = {INT4OID, BYTEAOID, BYTEAOID, BYTEAOID};
 
-static Datum
-detoasted(Datum value)
+const char follow_state_columns[] = "NULL::int4 AS format_version, NULL::bytea AS facts, "
+									"NULL::bytea AS leaves, NULL::bytea AS writers";
+
+follow_state
+follow_state_empty(void)
 {
-	return value != (Datum) 0 ? PointerGetDatum(PG_DETOAST_DATUM(value)) : value;
+	return (follow_state){.facts = {.stored = NO_TIME,
+	                                .refreshed_at = DT_NOBEGIN,
+	                                .building = NO_TIME,
+	                                .building_logged = NO_TIME}};
 }
 
-static char *
-string_or_null(Datum value)
+bool
+follow_state_is_sound(Oid table)
 {
-	return value != (Datum) 0 ? TextDatumGetCString(value) : NULL;
+	return private_table_has_form(table, types, STATE_COLUMNS);
 }
 
-/*
- * A copy of the row has another xmin than the one that it records, wherever OIDs happen to agree.
- */
 static void
-unpack(follow_state *state, HeapTuple row, TupleDesc columns, Oid source)
+unpack(follow_state *state, HeapTuple row, TupleDesc columns)
 {
-	Datum values[STATE_COLUMNS];
-	bool nulls[STATE_COLUMNS];
+	Datum values[STATE_COLUMNS + 1];
+	bool nulls[STATE_COLUMNS + 1];
+	bytea *facts;
 
 	heap_deform_tuple(row, columns, values, nulls);
-	if (DatumGetInt32(values[STATE_VERSION]) > STATE_FORMAT)
+	if (DatumGetInt32(values[STATE_VERSION]) != STATE_FORMAT || nulls[STATE_FACTS])
 		return;
-	*state = (follow_state){
-		.found = true,
-		.is_local =
-			DatumGetObjectId(values[STATE_SOURCE]) == source &&
-			DatumGetTransactionId(values[STATE_WRITER]) == HeapTupleHeaderGetRawXmin(row->t_data),
-		.writer = HeapTupleHeaderGetRawXmin(row->t_data),
-		.signature = nulls[STATE_SIGNATURE] ? "" : TextDatumGetCString(values[STATE_SIGNATURE]),
-		.points = DatumGetInt64(values[STATE_POINTS]),
-		.pieces = DatumGetInt64(values[STATE_PIECES]),
-		.refreshed_at = DatumGetTimestampTz(values[STATE_REFRESHED]),
-		.leaves = detoasted(values[STATE_LEAVES]),
-		.patterns = detoasted(values[STATE_PATTERNS])};
-	for (int role = 0; role < COLUMN_ROLES; role++)
-	{
-		state->numbers[role] = DatumGetInt16(values[STATE_NUMBERS + role]);
-		state->names[role] = string_or_null(values[STATE_NAMES + role]);
-	}
+	facts = DatumGetByteaPP(values[STATE_FACTS]);
+	if (VARSIZE_ANY_EXHDR(facts) != sizeof(follow_facts))
+		return;
+	*state = (follow_state){.found = true,
+	                        .writer = HeapTupleHeaderGetRawXmin(row->t_data),
+	                        .leaves = values[STATE_LEAVES],
+	                        .writers = values[STATE_WRITERS]};
+	memcpy(&state->facts, VARDATA_ANY(facts), sizeof(follow_facts));
 }
 
 void
-follow_state_read(follow_state *state, Relation table, Oid source, Snapshot snapshot)
+follow_state_read(follow_state *state, Oid id, Snapshot snapshot)
 {
-	TableScanDesc scan = table_beginscan(table, snapshot, 0, NULL);
-	HeapTuple row = heap_getnext(scan, ForwardScanDirection);
-
-	*state = (follow_state){0};
-	if (row != NULL)
-		unpack(state, heap_copytuple(row), RelationGetDescr(table), source);
-
-	/* A second row can only have come from elsewhere, and perhaps pieces with it. */
-	if (row != NULL && heap_getnext(scan, ForwardScanDirection) != NULL)
-		state->is_local = false;
-	table_endscan(scan);
-}
-
-static void
-delete_rows(Relation table)
-{
-	TableScanDesc scan = table_beginscan(table, SnapshotSelf, 0, NULL);
+	Relation table = private_table_open(id, types, STATE_COLUMNS, AccessShareLock);
+	TableScanDesc scan;
 	HeapTuple row;
 
-	while ((row = heap_getnext(scan, ForwardScanDirection)) != NULL)
-		simple_heap_delete(table, &row->t_self);
+	*state = follow_state_empty();
+	if (table == NULL)
+		return;
+	scan = table_beginscan(table, snapshot, 0, NULL);
+	row = heap_getnext(scan, ForwardScanDirection);
+	if (row != NULL)
+		unpack(state, heap_copytuple(row), RelationGetDescr(table));
 	table_endscan(scan);
+	table_close(table, NoLock);
 }
 
 void
-follow_state_write(const follow_state *state, Relation table, const source_table *source)
+follow_state_detoast(follow_state *state)
 {
-	bool nulls[STATE_COLUMNS] = {[STATE_LEAVES] = state->leaves == (Datum) 0,
-	                             [STATE_PATTERNS] = state->patterns == (Datum) 0};
-	Datum values[STATE_COLUMNS] = {
-		[STATE_VERSION] = Int32GetDatum(STATE_FORMAT),
-		[STATE_WRITER] = TransactionIdGetDatum(GetCurrentTransactionId()),
-		[STATE_SOURCE] = ObjectIdGetDatum(source->id),
-		[STATE_SIGNATURE] = CStringGetTextDatum(follow_state_signature(source)),
-		[STATE_POINTS] = Int64GetDatum(state->points),
-		[STATE_PIECES] = Int64GetDatum(state->pieces),
-		[STATE_REFRESHED] = TimestampTzGetDatum(state->refreshed_at),
-		[STATE_LEAVES] = state->leaves,
-		[STATE_PATTERNS] = state->patterns};
+	if (state->leaves != (Datum) 0)
+		state->leaves = PointerGetDatum(PG_DETOAST_DATUM(state->leaves));
+	if (state->writers != (Datum) 0)
+		state->writers = PointerGetDatum(PG_DETOAST_DATUM(state->writers));
+}
 
-	for (int role = 0; role < COLUMN_ROLES; role++)
-	{
-		const source_column *column = &source->columns[role];
+void
+follow_state_write(const follow_state *state, Oid id)
+{
+	Relation table = private_table_require(id, types, STATE_COLUMNS, RowExclusiveLock);
+	bool nulls[STATE_COLUMNS + 1] = {[STATE_LEAVES] = state->leaves == (Datum) 0,
+	                                 [STATE_WRITERS] = state->writers == (Datum) 0,
+	                                 [STATE_COLUMNS] = true};
+	Datum values[STATE_COLUMNS + 1] = {[STATE_VERSION] = Int32GetDatum(STATE_FORMAT),
+	                                   [STATE_FACTS] = PointerGetDatum(cstring_to_text_with_len(
+										   (const char *) &state->facts, sizeof(follow_facts))),
+	                                   [STATE_LEAVES] = state->leaves,
+	                                   [STATE_WRITERS] = state->writers};
+	private_writer writer;
 
-		values[STATE_NUMBERS + role] = Int16GetDatum(column->number);
-		values[STATE_NAMES + role] = column->name != NULL ? CStringGetTextDatum(column->name) : 0;
-		nulls[STATE_NAMES + role] = column->name == NULL;
-	}
-	delete_rows(table);
-	simple_heap_insert(table, heap_form_tuple(RelationGetDescr(table), values, nulls));
+	private_table_clear(table, SnapshotSelf);
+	private_writer_begin(&writer, table);
+	private_writer_insert(&writer, values, nulls, GetCurrentCommandId(true), NULL);
+	private_writer_end(&writer);
+	table_close(table, NoLock);
 	CommandCounterIncrement();
 }
 
-char *
-follow_state_signature(const source_table *source)
+stored_columns
+follow_state_columns_of(const source_table *source)
 {
-	const source_column *columns = source->columns;
+	stored_columns columns = {.collation = source->sensors.collation};
 
-	return psprintf("%d:%u:%u %d:%u %d:%u", columns[COLUMN_SENSOR].number,
-	                columns[COLUMN_SENSOR].type, source->sensors.collation,
-	                columns[COLUMN_TIME].number, columns[COLUMN_TIME].type,
-	                columns[COLUMN_VALUE].number, columns[COLUMN_VALUE].type);
+	for (int role = 0; role < COLUMN_ROLES; role++)
+	{
+		columns.numbers[role] = source->columns[role].number;
+		columns.types[role] = source->columns[role].type;
+	}
+	return columns;
+}
+
+bool
+follow_state_same_columns(const stored_columns *columns, const source_table *source)
+{
+	stored_columns now = follow_state_columns_of(source);
+
+	return memcmp(columns, &now, sizeof(now)) == 0;
 }

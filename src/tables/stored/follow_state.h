@@ -1,4 +1,4 @@
-/* The one row of a followed column's _op_info table: what the last refresh saw and stored. */
+/* The one row of a followed column's _op_info: what the last refresh saw and stored. */
 #ifndef OPST_FOLLOW_STATE_H
 #define OPST_FOLLOW_STATE_H
 
@@ -7,37 +7,61 @@
 
 #include "tables/source/source.h"
 
-#define STATE_FORMAT 1
-#define STATE_COLUMNS 15
+/* The points could differ if these do, with no change to the rows. */
+typedef struct stored_columns
+{
+	int32 numbers[COLUMN_ROLES];
+	Oid types[COLUMN_ROLES], collation;
+} stored_columns;
 
-extern const Oid follow_state_types[STATE_COLUMNS];
-extern const char follow_state_definition[];
+/* It is stored as it lies in memory. No dump carries it, and any other format counts as none. */
+typedef struct follow_facts
+{
+	stored_columns columns;
+	uint64 log, pieces_table; /* their fingerprints */
+	uint64 matches_table;     /* it changes when _matches may have been emptied */
+
+	int64 points, pieces;
+	time_range stored;        /* no stored point is outside it */
+	TimestampTz refreshed_at; /* -infinity before the first */
+
+	/* The times that a refresh in steps has still to store, and those of them that were logged. */
+	time_range building, building_logged;
+
+	/* The transaction that made a trigger or a log while writers could run, until they are gone. */
+	TransactionId mended_by;
+
+	bool was_moved;       /* the pieces are an earlier release's */
+	bool has_long_sensor; /* one whose name does not fit in an index, and which is not stored */
+	bool has_spellings;   /* some piece has rows that spell their sensor another way */
+} follow_facts;
 
 typedef struct follow_state
 {
 	bool found;
-	bool is_local; /* written in this database for this source, and not brought by a restore */
 	TransactionId writer;
+	follow_facts facts;
 
-	AttrNumber numbers[COLUMN_ROLES];
-	const char *names[COLUMN_ROLES];
-	const char *signature; /* of the columns */
-	int64 points, pieces;
-	TimestampTz refreshed_at; /* -infinity before the first */
-
-	/* These may be 0. */
-	Datum leaves;   /* a bytea: see leaves.h */
-	Datum patterns; /* a text[] of a relation and a pattern each */
+	/* Byteas that may be toasted, or 0. */
+	Datum leaves;  /* see leaves.h */
+	Datum writers; /* see refresh/settle.c */
 } follow_state;
 
-/* Zeroes the state if the snapshot sees no row. */
-extern void follow_state_read(follow_state *state, Relation table, Oid source, Snapshot snapshot);
+extern const char follow_state_columns[];
 
-/* Replaces the row, with the columns as the source has them now. */
-extern void follow_state_write(const follow_state *state, Relation table,
-                               const source_table *source);
+/* That of a column with nothing stored. */
+extern follow_state follow_state_empty(void);
 
-/* It changes whenever the points could, with no change to the rows. */
-extern char *follow_state_signature(const source_table *source);
+/* Whether the table is there, and as it was made. */
+extern bool follow_state_is_sound(Oid table);
+
+/* It gives the empty one if the table is not there, or the snapshot sees no row. */
+extern void follow_state_read(follow_state *state, Oid table, Snapshot snapshot);
+
+extern void follow_state_detoast(follow_state *state);
+extern void follow_state_write(const follow_state *state, Oid table);
+
+extern stored_columns follow_state_columns_of(const source_table *source);
+extern bool follow_state_same_columns(const stored_columns *columns, const source_table *source);
 
 #endif

@@ -1,58 +1,32 @@
-/* Reads the settings from the triggers and the state. */
+/* Reads the settings from a table's triggers. */
 #include "postgres.h"
 
 #include "access/relation.h"
-#include "catalog/pg_trigger.h"
-#include "commands/trigger.h"
-#include "utils/builtins.h"
-#include "utils/jsonb.h"
 #include "utils/lsyscache.h"
-#include "utils/rel.h"
 
+#include "tables/source/sql.h"
+#include "tables/stored/catalog.h"
 #include "tables/stored/followed.h"
-#include "tables/stored/private_table.h"
 
-const char *const follow_suffixes[] = {"_op_log",  "_op_data", "_op_info",
-                                       "_matches", "_days",    "_changes"};
-
-char *
-followed_base_of(const char *name, follow_part part)
-{
-	int length = (int) (strlen(name) - strlen(follow_suffixes[part]));
-
-	return length > 0 && strcmp(name + length, follow_suffixes[part]) == 0 ? pnstrdup(name, length)
-	                                                                       : NULL;
-}
+const char *const followed_column_notes[] = {"sensor", "time", "value"};
 
 Oid
 followed_part(const followed *follow, follow_part part)
 {
-	return get_relname_relid(psprintf("%s%s", follow->base, follow_suffixes[part]), follow->schema);
-}
+	ListCell *cell;
 
-const char *
-followed_part_sql(const followed *follow, follow_part part)
-{
-	return quote_qualified_identifier(get_namespace_name(follow->schema),
-	                                  psprintf("%s%s", follow->base, follow_suffixes[part]));
-}
-
-Relation
-followed_open(const followed *follow, follow_part part, const Oid *types, int count, LOCKMODE mode)
-{
-	Relation table = private_table_open(
-		part == PART_LOG ? follow->log : followed_part(follow, part), types, count, mode);
-
-	if (table == NULL || table->rd_rel->relowner == follow->owner)
-		return table;
-	relation_close(table, mode);
-	return NULL;
+	if (follow->is_earlier)
+		return follow->earlier_parts[part];
+	foreach (cell, follow->tied)
+		if (parts_is_marked(lfirst_oid(cell), part, follow->key))
+			return lfirst_oid(cell);
+	return InvalidOid;
 }
 
 source_choice
 followed_choice(const followed *follow)
 {
-	pg_tz *zone = follow->zone != NULL ? pg_tzset(follow->zone) : NULL;
+	pg_tz *zone = pg_tzset(follow->zone);
 
 	/* A write must not fail for a zone that the server no longer knows. */
 	return (source_choice){
@@ -61,152 +35,211 @@ followed_choice(const followed *follow)
 		zone != NULL ? zone : pg_tzset("GMT")};
 }
 
-followed *
-followed_link(Oid log_id)
+bool
+followed_describe(const followed *follow, source_table *source)
 {
-	Relation log = OidIsValid(log_id) ? try_relation_open(log_id, AccessShareLock) : NULL;
-	followed *follow = NULL;
+	Relation table = relation_open(follow->source, NoLock);
+	source_choice choice = followed_choice(follow);
+	bool described = source_try_describe(source, table, &choice) && !source->holds_series;
 
-	for (int i = 0;
-	     log != NULL && log->trigdesc != NULL && i < log->trigdesc->numtriggers && follow == NULL;
-	     i++)
-	{
-		const Trigger *link = &log->trigdesc->triggers[i];
-		const char *base = followed_base_of(RelationGetRelationName(log), PART_LOG);
-
-		if (link->tgnargs != LINK_ARGUMENTS || !trigger_is_own(link))
-			continue;
-		follow = palloc(sizeof(followed));
-		*follow = (followed){.source = link->tgconstrrelid,
-		                     .log = log_id,
-		                     .trigger = pstrdup(link->tgname),
-		                     .schema = RelationGetNamespace(log),
-		                     .owner = log->rd_rel->relowner,
-		                     .base = base != NULL ? base : pstrdup(RelationGetRelationName(log)),
-		                     .zone = pstrdup(link->tgargs[LINK_ZONE]),
-		                     .unit = pstrdup(link->tgargs[LINK_UNIT])};
-		for (int role = 0; role < COLUMN_ROLES; role++)
-			follow->names[role] = role != COLUMN_SENSOR || link->tgargs[role][0] != '\0'
-			                          ? pstrdup(link->tgargs[role])
-			                          : NULL;
-	}
-	if (log != NULL)
-		relation_close(log, NoLock);
-	return follow;
-}
-
-/*
- * A column is known by its number, so that it can be renamed. A restore leaves only its last name.
- */
-static followed *
-with_state(followed *follow, Relation source, Snapshot snapshot)
-{
-	follow_state *state = &follow->state;
-	Relation table =
-		followed_open(follow, PART_STATE, follow_state_types, STATE_COLUMNS, AccessShareLock);
-
-	if (table == NULL)
-		return follow;
-	follow_state_read(state, table, follow->source, snapshot);
 	relation_close(table, NoLock);
-	for (int role = 0; role < COLUMN_ROLES && state->found; role++)
+	return described;
+}
+
+void
+followed_require(const followed *follow, source_table *source)
+{
+	Relation table = relation_open(follow->source, NoLock);
+	source_choice choice = followed_choice(follow);
+
+	source_describe(source, table, &choice);
+	relation_close(table, NoLock);
+	if (source->holds_series)
+		ereport(ERROR, (errcode(ERRCODE_DATATYPE_MISMATCH),
+		                errmsg("column \"%s\" holds series already", follow->names[COLUMN_VALUE]),
+		                errhint("The table functions read it as it is. For @> and op_search, index "
+		                        "it USING opst.")));
+}
+
+bool
+followed_has_columns(const followed *follow)
+{
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		if (follow->names[role] != NULL && get_attnum(follow->source, follow->names[role]) <= 0)
+			return false;
+	return true;
+}
+
+void
+followed_add_alias(followed *follow, column_role role, const char *name)
+{
+	ListCell *cell;
+
+	if (name == NULL)
+		return;
+	foreach (cell, follow->aliases[role])
+		if (strcmp(lfirst(cell), name) == 0)
+			return;
+	follow->aliases[role] = lappend(follow->aliases[role], pstrdup(name));
+}
+
+/* The new name comes straight after the old, and so before any that a replaced column took away. */
+void
+followed_note_rename(followed *follow, const char *old_name, const char *new_name)
+{
+	for (int role = 0; role < COLUMN_ROLES; role++)
 	{
-		int place = state->numbers[role] - 1;
+		List *aliases = follow->aliases[role];
+		ListCell *cell;
 
-		if (state->names[role] != NULL)
-			follow->names[role] = state->names[role];
-		if (state->is_local && place >= 0 && place < RelationGetNumberOfAttributes(source) &&
-		    !TupleDescAttr(RelationGetDescr(source), place)->attisdropped)
-			follow->names[role] =
-				pstrdup(NameStr(TupleDescAttr(RelationGetDescr(source), place)->attname));
+		follow->aliases[role] = NIL;
+		foreach (cell, aliases)
+		{
+			followed_add_alias(follow, role, lfirst(cell));
+			if (strcmp(lfirst(cell), old_name) == 0)
+				followed_add_alias(follow, role, new_name);
+		}
 	}
-	return follow;
+	followed_find_columns(follow);
 }
 
-followed *
-followed_by_log(Oid log, Snapshot snapshot)
+/* The first name wins, so that a column that takes the place of a renamed one is followed. */
+static const char *
+find_column(const followed *follow, column_role role)
 {
-	followed *follow = followed_link(log);
-	Relation source = follow != NULL ? try_relation_open(follow->source, AccessShareLock) : NULL;
+	AttrNumber number = (AttrNumber) follow->state.facts.columns.numbers[role];
+	const char *name;
+	ListCell *cell;
 
-	if (source == NULL)
-		return NULL;
-	with_state(follow, source, snapshot);
-	relation_close(source, NoLock);
-	return follow;
+	foreach (cell, follow->aliases[role])
+		if (get_attnum(follow->source, lfirst(cell)) > 0)
+			return lfirst(cell);
+	name = number > 0 ? get_attname(follow->source, number, true) : NULL;
+	return name != NULL && get_attnum(follow->source, name) == number
+	           ? name
+	           : linitial(follow->aliases[role]);
 }
 
-static char *
-setting_of(Jsonb *settings, const char *key)
+void
+followed_find_columns(followed *follow)
 {
-	JsonbValue *value =
-		JB_ROOT_IS_OBJECT(settings)
-			? getKeyJsonValueFromContainer(&settings->root, key, (int) strlen(key), NULL)
-			: NULL;
-
-	return value != NULL && value->type == jbvString
-	           ? pnstrdup(value->val.string.val, value->val.string.len)
-	           : NULL;
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		follow->names[role] = follow->aliases[role] != NIL ? find_column(follow, role) : NULL;
 }
 
-followed *
-followed_by_old_trigger(Relation source, const Trigger *trigger)
+static bool
+holds_settings(const own_trigger *trigger)
 {
-	followed *follow;
-	Jsonb *settings;
-	char *changes;
+	return trigger->job != NULL && strcmp(trigger->job, JOB_SETTINGS) == 0;
+}
 
-	if (trigger->tgnargs != 1 || TRIGGER_FOR_ROW(trigger->tgtype))
-		return NULL;
-	settings = DatumGetJsonbP(DirectFunctionCall1(jsonb_in, CStringGetDatum(trigger->tgargs[0])));
-	changes = setting_of(settings, "changes");
-	follow = palloc(sizeof(followed));
-	*follow = (followed){.source = RelationGetRelid(source),
-	                     .schema = RelationGetNamespace(source),
-	                     .owner = source->rd_rel->relowner,
-	                     .base = changes != NULL ? followed_base_of(changes, PART_CHANGES) : NULL,
-	                     .names = {setting_of(settings, "sensor"), setting_of(settings, "time"),
-	                               setting_of(settings, "value")},
-	                     .zone = setting_of(settings, "zone"),
-	                     .unit = "s"};
-	return follow->base != NULL && follow->names[COLUMN_TIME] != NULL &&
-	               follow->names[COLUMN_VALUE] != NULL
-	           ? follow
-	           : NULL;
+/* NULL if the notes are not those of op_follow. */
+static followed *
+of_settings(const own_trigger *trigger)
+{
+	followed *follow = palloc(sizeof(followed));
+
+	*follow = (followed){.source = trigger->table,
+	                     .id = own_trigger_note(trigger, "id"),
+	                     .key = own_trigger_note(trigger, "key"),
+	                     .base = own_trigger_note(trigger, "base"),
+	                     .zone = own_trigger_note(trigger, "zone"),
+	                     .unit = own_trigger_note(trigger, "unit")};
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		follow->aliases[role] = own_trigger_notes(trigger, followed_column_notes[role]);
+	return follow->aliases[COLUMN_TIME] != NIL && follow->aliases[COLUMN_VALUE] != NIL ? follow
+	                                                                                   : NULL;
 }
 
 /* The plain name comes first, as the others are longer. That outlasts a restore, as OIDs do not. */
 static int
 compare_follows(const ListCell *a, const ListCell *b)
 {
-	const char *first = ((const followed *) lfirst(a))->base;
-	const char *second = ((const followed *) lfirst(b))->base;
+	return strcmp(((const followed *) lfirst(a))->base, ((const followed *) lfirst(b))->base);
+}
 
-	return strcmp(first, second);
+void
+followed_sort(List *follows)
+{
+	list_sort(follows, compare_follows);
 }
 
 List *
-followed_list(Relation source, Snapshot snapshot)
+followed_list(Oid source, Snapshot snapshot)
 {
-	/* Taking a lock may rebuild the relation's own. */
-	TriggerDesc *triggers = CopyTriggerDesc(source->trigdesc);
 	List *all = NIL;
+	ListCell *cell;
 
-	for (int i = 0; triggers != NULL && i < triggers->numtriggers; i++)
+	foreach (cell, own_triggers(source))
 	{
-		const Trigger *trigger = &triggers->triggers[i];
-		followed *follow;
+		followed *follow = holds_settings(lfirst(cell)) ? of_settings(lfirst(cell)) : NULL;
 
-		if (!TRIGGER_FOR_INSERT(trigger->tgtype) || !trigger_is_own(trigger))
+		if (follow == NULL)
 			continue;
-		follow = TRIGGER_FOR_ROW(trigger->tgtype) ? followed_link(trigger_log(source, trigger))
-		                                          : followed_by_old_trigger(source, trigger);
-
-		/* A partition has its parent's trigger too. */
-		if (follow != NULL && follow->source == RelationGetRelid(source))
-			all = lappend(all,
-			              OidIsValid(follow->log) ? with_state(follow, source, snapshot) : follow);
+		follow->tied = parts_tied_to(source);
+		if (snapshot != NULL)
+			follow_state_read(&follow->state, followed_part(follow, PART_STATE), snapshot);
+		followed_find_columns(follow);
+		all = lappend(all, follow);
 	}
-	list_sort(all, compare_follows);
+	followed_sort(all);
 	return all;
+}
+
+followed *
+followed_with_id(List *follows, const char *id)
+{
+	ListCell *cell;
+
+	foreach (cell, follows)
+		if (strcmp(((followed *) lfirst(cell))->id, id) == 0)
+			return lfirst(cell);
+	return NULL;
+}
+
+List *
+followed_sources(void)
+{
+	List *sources = NIL;
+	ListCell *cell;
+
+	foreach (cell, own_triggers_everywhere())
+		if (holds_settings(lfirst(cell)))
+			sources = lappend_oid(sources, ((own_trigger *) lfirst(cell))->table);
+	list_sort(sources, list_oid_cmp);
+	list_deduplicate_oid(sources);
+	return sources;
+}
+
+static followed *
+with_mark_on(Oid relation, Oid source, follow_part *part, Snapshot snapshot)
+{
+	ListCell *cell;
+
+	foreach (cell, followed_list(source, snapshot))
+		for (*part = FIRST_SHOWN_PART; *part < FOLLOW_PARTS; (*part)++)
+			if (parts_is_marked(relation, *part, ((followed *) lfirst(cell))->key))
+				return lfirst(cell);
+	return NULL;
+}
+
+/* pg_upgrade keeps no tie. Until a refresh, the mark leads to a source of the same owner. */
+followed *
+followed_by_part(Oid relation, follow_part *part, Snapshot snapshot)
+{
+	Oid source = parts_source_of(relation, NULL);
+	ListCell *cell;
+
+	if (OidIsValid(source))
+		return with_mark_on(relation, source, part, snapshot);
+	foreach (cell, own_triggers(relation) != NIL ? followed_sources() : NIL)
+	{
+		Form_pg_class class = catalog_class(lfirst_oid(cell));
+
+		if (class != NULL && class->relowner == sql_owner(relation) &&
+		    (!OidIsValid(source) || class->relnamespace == get_rel_namespace(relation)) &&
+		    with_mark_on(relation, class->oid, part, NULL) != NULL)
+			source = class->oid;
+	}
+	return OidIsValid(source) ? with_mark_on(relation, source, part, snapshot) : NULL;
 }

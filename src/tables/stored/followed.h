@@ -2,73 +2,73 @@
 #ifndef OPST_FOLLOWED_H
 #define OPST_FOLLOWED_H
 
-#include "server/compat.h"
-#include "utils/reltrigger.h"
-
 #include "tables/source/source.h"
 #include "tables/stored/follow_state.h"
-#include "tables/stored/trigger_log.h"
-
-/* Each is named by a common base and a suffix. The first three are private. */
-typedef enum follow_part
-{
-	PART_LOG,
-	PART_PIECES,
-	PART_STATE,
-	PART_MATCHES,
-	PART_DAYS,
-	PART_CHANGES,
-	FOLLOW_PARTS
-} follow_part;
-
-extern const char *const follow_suffixes[FOLLOW_PARTS];
-
-/* The arguments of the trigger that leads from the log to the source: the columns, then these. */
-enum
-{
-	LINK_ZONE = COLUMN_ROLES,
-	LINK_UNIT,
-	LINK_ARGUMENTS
-};
+#include "tables/stored/parts.h"
 
 typedef struct followed
 {
 	Oid source;
-	Oid log;           /* InvalidOid while the table is still as release 0.1.0 set it up */
-	Oid schema, owner; /* of the log */
-	const char *base;
-	const char *trigger;             /* the name of those on the log and on the source */
-	const char *names[COLUMN_ROLES]; /* as the columns are called now; the sensor's may be NULL */
+
+	/* The notes of the settings trigger. */
+	const char *id;   /* the row triggers carry it */
+	const char *key;  /* the parts carry it */
+	const char *base; /* of the parts' names */
 	const char *zone, *unit;
+	List *aliases[COLUMN_ROLES]; /* each name that a column has had */
+
+	const char
+		*names[COLUMN_ROLES]; /* the first alias that is a column; the sensor's may be NULL */
+	List *tied;
 	follow_state state;
+
+	/* Set while it has the form of an earlier release, whose relations are then these. */
+	bool is_earlier;
+	Oid earlier_parts[FOLLOW_PARTS];
 } followed;
 
-/* Every followed column of a table, the first followed first. */
-extern List *followed_list(Relation source, Snapshot snapshot);
+extern const char *const followed_column_notes[COLUMN_ROLES];
 
-/* The one that a log belongs to, with its source locked; or NULL. */
-extern followed *followed_by_log(Oid log, Snapshot snapshot);
+/*
+ * The followed columns of a table, the first followed first. It takes no lock on the table. With
+ * no snapshot it reads no state, and takes no lock at all.
+ */
+extern List *followed_list(Oid source, Snapshot snapshot);
 
-/* The one that the argument of a trigger of 0.1.0 describes, or NULL. */
-extern followed *followed_by_old_trigger(Relation source, const Trigger *trigger);
+/* Puts a list in that order. */
+extern void followed_sort(List *follows);
 
-/* What the trigger on a log says, with no lock on the source and no state; or NULL. */
-extern followed *followed_link(Oid log);
+/* The one in a list with that id, or NULL. */
+extern followed *followed_with_id(List *follows, const char *id);
 
-/* A relation's name without a part's suffix, or NULL if it does not end in that. */
-extern char *followed_base_of(const char *name, follow_part part);
+/* The one that a _matches, _days or _changes relation belongs to, or NULL. */
+extern followed *followed_by_part(Oid relation, follow_part *part, Snapshot snapshot);
+
+/* Every table that has a followed column. */
+extern List *followed_sources(void);
 
 /* InvalidOid if it is not there. */
 extern Oid followed_part(const followed *follow, follow_part part);
-extern const char *followed_part_sql(const followed *follow, follow_part part);
+
+/* Whether each of its columns exists. */
+extern bool followed_has_columns(const followed *follow);
 
 /* Its columns, with days counted in its own zone. */
 extern source_choice followed_choice(const followed *follow);
 
-/*
- * One of the private tables, or NULL unless it has the log's owner and passes private_table_open.
- */
-extern Relation followed_open(const followed *follow, follow_part part, const Oid *types, int count,
-                              LOCKMODE mode);
+/* Describes the source, which the caller has locked. Returns false if a column will not do. */
+extern bool followed_describe(const followed *follow, source_table *source);
+
+/* The same, with an error that says why. */
+extern void followed_require(const followed *follow, source_table *source);
+
+/* It does nothing if the name is NULL or is one already. */
+extern void followed_add_alias(followed *follow, column_role role, const char *name);
+
+/* Call it once a column of the source has been renamed. */
+extern void followed_note_rename(followed *follow, const char *old_name, const char *new_name);
+
+/* Sets the names from the aliases. A state can lead to a column that has none of them. */
+extern void followed_find_columns(followed *follow);
 
 #endif

@@ -1,132 +1,144 @@
 /* Lists the leaves, and compares them with those of the last refresh. */
 #include "postgres.h"
 
-#include "access/genam.h"
-#include "access/htup_details.h"
-#include "access/table.h"
+#include "access/xlog.h"
 #include "catalog/pg_inherits.h"
-#include "catalog/pg_trigger.h"
 #include "commands/trigger.h"
+#include "common/hashfn.h"
+#include "miscadmin.h"
+#include "pgstat.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/inval.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "tables/source/citus.h"
 #include "tables/source/row_query.h"
+#include "tables/stored/catalog.h"
 #include "tables/stored/leaves.h"
 #include "tables/stored/timescale.h"
 
-#define ON_EVERY_ROW                                                                               \
-	(TRIGGER_TYPE_ROW | TRIGGER_TYPE_INSERT | TRIGGER_TYPE_UPDATE | TRIGGER_TYPE_DELETE)
-
-const Trigger *
-leaves_trigger(Relation table, const followed *follow)
+const own_trigger *
+leaves_trigger(Oid table, const followed *follow)
 {
-	for (int i = 0; table->trigdesc != NULL && i < table->trigdesc->numtriggers; i++)
-	{
-		const Trigger *trigger = &table->trigdesc->triggers[i];
-		bool leads_to_log =
-			OidIsValid(trigger->tgconstrrelid)
-				? trigger->tgconstrrelid == follow->log
-				: strcmp(trigger->tgname, follow->trigger) == 0 &&
-					  (trigger->tgisclone || RelationGetRelid(table) == follow->source);
-
-		if (leads_to_log && trigger->tgtype == ON_EVERY_ROW && trigger->tgnattr == 0 &&
-		    trigger->tgqual == NULL && trigger_is_own(trigger))
-			return trigger;
-	}
-	return NULL;
+	return own_trigger_with(own_triggers(table), JOB_ROWS, "id", follow->id);
 }
 
-/* Disabling a trigger and enabling it again leaves no other trace than a new row. */
-static void
-read_trigger(leaf *table, Relation catalog, Oid trigger)
+/* Recovery from a crash discards the statistics, and a promotion begins a new timeline. */
+uint64
+leaves_server_run(void)
 {
-	ScanKeyData key;
-	SysScanDesc scan;
-	HeapTuple row;
-
-	ScanKeyInit(&key, Anum_pg_trigger_oid, BTEqualStrategyNumber, F_OIDEQ,
-	            ObjectIdGetDatum(trigger));
-	scan = systable_beginscan(catalog, TriggerOidIndexId, true, NULL, 1, &key);
-	row = systable_getnext(scan);
-	if (row != NULL && ((Form_pg_trigger) GETSTRUCT(row))->tgenabled == TRIGGER_FIRES_ALWAYS)
-	{
-		table->trigger = trigger;
-		table->version = HeapTupleHeaderGetRawXmin(row->t_data);
-	}
-	systable_endscan(scan);
+	if (RecoveryInProgress())
+		return 1;
+	return hash_combine64(pgstat_fetch_stat_archiver()->stat_reset_timestamp,
+	                      GetWALInsertionTimeLine()) |
+	       2;
 }
 
+/* Returns why its rows can never be stored, or NULL. It takes no lock. */
 static const char *
-problem_of(Relation table, const followed *follow)
+describe_leaf(leaf *described, Form_pg_class class, const followed *follow, uint64 descent)
 {
-	if (table->rd_rel->relkind == RELKIND_FOREIGN_TABLE)
+	const own_trigger *trigger = leaves_trigger(class->oid, follow);
+	Form_pg_class compressed;
+
+	*described = (leaf){.id = class->oid,
+	                    .file = class->relfilenode,
+	                    .unread = InvalidBlockNumber,
+	                    .times = NO_TIME};
+	if (class->relkind == RELKIND_FOREIGN_TABLE)
 		return "is a foreign table";
-	if (RelationGetRelid(table) == follow->source && citus_has_table(follow->source))
-		return "has been distributed";
-	if (table->rd_rel->relpersistence == RELPERSISTENCE_TEMP)
+	if (class->relpersistence == RELPERSISTENCE_TEMP)
 		return "is temporary";
-	if (!RelationIsPermanent(table) &&
-	    get_rel_persistence(followed_part(follow, PART_STATE)) == RELPERSISTENCE_PERMANENT)
-		return "is unlogged, and a crash would empty it unseen";
+	if (class->relpersistence == RELPERSISTENCE_UNLOGGED)
+		described->run = leaves_server_run();
+	if (class->oid != follow->source && !class->relispartition &&
+	    !timescale_find_compressed(class->oid, &described->compressed))
+		return "may belong to a version of TimescaleDB that opst does not know";
+	compressed = OidIsValid(described->compressed) ? catalog_class(described->compressed) : NULL;
+	if (compressed != NULL)
+		described->compressed_file = compressed->relfilenode;
+	if (trigger != NULL && trigger->firing == TRIGGER_FIRES_ALWAYS &&
+	    trigger->type == ON_EVERY_ROW && !trigger->is_conditional)
+	{
+		described->trigger = trigger->id;
+		described->version = hash_combine64(trigger->version, descent);
+	}
 	return NULL;
 }
 
-/* Returns false if it may have a table of compressed rows that cannot be found. */
 static bool
-describe_leaf(leaf *described, Relation table, const followed *follow, Relation triggers)
+is_in_use(Oid id)
 {
-	const Trigger *trigger = leaves_trigger(table, follow);
-	Relation compressed;
+	Relation table = RelationIdGetRelation(id);
+	bool in_use = table->rd_refcnt > 1;
 
-	*described =
-		(leaf){.id = RelationGetRelid(table), .file = table->rd_rel->relfilenode, .times = NO_TIME};
-	if (trigger != NULL)
-		read_trigger(described, triggers, trigger->tgoid);
-	if (described->id == follow->source || table->rd_rel->relispartition)
-		return true;
-	if (!timescale_find_compressed(described->id, &described->compressed))
-		return false;
-	compressed = OidIsValid(described->compressed)
-	                 ? try_table_open(described->compressed, AccessShareLock)
-	                 : NULL;
-	if (compressed != NULL)
-	{
-		described->compressed_file = compressed->rd_rel->relfilenode;
-		table_close(compressed, NoLock);
-	}
-	return true;
+	RelationClose(table);
+	return in_use;
+}
+
+/*
+ * Our triggers fire as their statement ends. So with no statement on the table under way, and no
+ * trigger that could have run one, whatever is pending is a deferred trigger of the user's.
+ */
+static bool
+may_have_unlogged_rows(Oid table, Oid source)
+{
+	return AfterTriggerPendingOnRel(table) &&
+	       (is_in_use(table) || is_in_use(source) ||
+	        DatumGetInt32(OidFunctionCall0(F_PG_TRIGGER_DEPTH)) > 0);
 }
 
 void
-leaves_list(leaf_list *list, const followed *follow)
+leaves_list(leaf_list *list, const followed *follow, source_table *source, time_range times,
+            const range_set *sensors)
 {
-	Relation triggers = table_open(TriggerRelationId, AccessShareLock);
+	bool is_whole;
 	List *tables;
 	ListCell *cell;
 
 	AcceptInvalidationMessages();
-	tables = find_all_inheritors(follow->source, AccessShareLock, NULL);
+	is_whole = (time_is_all(times) && sensors == NULL) || !has_subclass(source->id);
+	tables = is_whole ? find_all_inheritors(source->id, AccessShareLock, NULL)
+	                  : row_query_tables(source, times, sensors);
 	list_sort(tables, list_oid_cmp);
-	*list = (leaf_list){.leaves = palloc(list_length(tables) * sizeof(leaf))};
+	list_deduplicate_oid(tables);
+	*list = (leaf_list){
+		.leaves = palloc(list_length(tables) * sizeof(leaf)), .times = times, .sensors = sensors};
 	foreach (cell, tables)
 	{
-		Relation table = table_open(lfirst_oid(cell), NoLock);
-		const char *problem = problem_of(table, follow);
+		Form_pg_class class = catalog_class(lfirst_oid(cell));
+		const char *problem;
+		uint64 descent;
 
-		if (problem == NULL && table->rd_rel->relkind == RELKIND_RELATION &&
-		    !describe_leaf(&list->leaves[list->count++], table, follow, triggers))
-			problem = "may belong to a version of TimescaleDB that opst does not know";
+		CHECK_FOR_INTERRUPTS();
+		if (class->relkind == RELKIND_PARTITIONED_TABLE ||
+		    !catalog_descends(class->oid, source->id, &descent))
+			continue;
+		problem = describe_leaf(&list->leaves[list->count++], class, follow, descent);
 		if (problem != NULL)
-			list->problem = psprintf("\"%s\" %s", RelationGetRelationName(table), problem);
-		list->has_pending |= AfterTriggerPendingOnRel(lfirst_oid(cell));
-		table_close(table, NoLock);
+			list->problem = psprintf("\"%s\" %s", NameStr(class->relname), problem);
+		list->has_pending |= may_have_unlogged_rows(class->oid, source->id);
 	}
-	list->is_single = list_length(tables) == 1 && list->count == 1;
-	table_close(triggers, AccessShareLock);
+	list->is_single = is_whole && list_length(tables) == 1 && list->count == 1;
+	if (source->on_citus)
+		list->problem = psprintf("\"%s\" has been distributed", get_rel_name(source->id));
+}
+
+leaf_list
+leaves_recorded(const follow_state *state)
+{
+	leaf_list list = {.leaves = palloc(0)};
+	bytea *bytes;
+
+	if (state->leaves == (Datum) 0)
+		return list;
+
+	/* Moved over the header, so that they are aligned. */
+	bytes = DatumGetByteaPCopy(state->leaves);
+	list.count = (int) ((VARSIZE(bytes) - VARHDRSZ) / sizeof(leaf));
+	list.leaves = memmove(bytes, VARDATA(bytes), list.count * sizeof(leaf));
+	return list;
 }
 
 /* The place of a table, or where it would go. */
@@ -143,8 +155,16 @@ place_of(const leaf_list *list, Oid table)
 	return low;
 }
 
-static const char *
-what_happened(const leaf *now, const leaf *before)
+leaf *
+leaves_find(const leaf_list *list, Oid table)
+{
+	int at = place_of(list, table);
+
+	return at < list->count && list->leaves[at].id == table ? &list->leaves[at] : NULL;
+}
+
+const char *
+leaves_what_happened(const leaf *now, const leaf *before)
 {
 	if (!OidIsValid(now->trigger))
 		return "has no trigger that always fires";
@@ -154,40 +174,54 @@ what_happened(const leaf *now, const leaf *before)
 		return "has been truncated or rewritten";
 	if (before->trigger != now->trigger || before->version != now->version)
 		return "has been without its trigger";
+	if (before->run != now->run)
+		return "is unlogged, and may have been emptied by a crash";
 	return NULL;
 }
 
-const char *
-leaves_compare(leaf_list *list, const follow_state *state, source_table *source, range_set *changes)
+/* For one that the list lacks. The scope's sensors may have pruned it, or it may have left. */
+static bool
+is_as_it_was(const leaf *before, const followed *follow)
 {
-	bytea *bytes = state->leaves != (Datum) 0 ? DatumGetByteaP(state->leaves) : NULL;
-	leaf_list old = {.count =
-	                     bytes != NULL ? (int) ((VARSIZE(bytes) - VARHDRSZ) / sizeof(leaf)) : 0};
+	Form_pg_class class = catalog_class(before->id);
+	uint64 descent;
+	leaf now;
+
+	CHECK_FOR_INTERRUPTS();
+	return class != NULL && catalog_descends(before->id, follow->source, &descent) &&
+	       describe_leaf(&now, class, follow, descent) == NULL &&
+	       leaves_what_happened(&now, before) == NULL;
+}
+
+const char *
+leaves_compare(leaf_list *list, const followed *follow, source_table *source, range_set *changes)
+{
+	leaf_list old = leaves_recorded(&follow->state);
 	const char *news = NULL;
 
-	old.leaves = palloc(old.count * sizeof(leaf));
-	if (bytes != NULL)
-		memcpy(old.leaves, VARDATA(bytes), old.count * sizeof(leaf));
 	for (leaf *now = list->leaves; now < list->leaves + list->count; now++)
 	{
-		int at = place_of(&old, now->id);
-		leaf *before = at < old.count && old.leaves[at].id == now->id ? &old.leaves[at] : NULL;
-		const char *happened = what_happened(now, before);
+		leaf *before = leaves_find(&old, now->id);
+		const char *happened = leaves_what_happened(now, before);
 
 		if (happened == NULL)
 		{
-			now->times = before->times;
+			*now = *before;
 			before->times = NO_TIME;
 			continue;
 		}
-		ranges_add_everywhere(changes,
-		                      list->is_single ? ALL_TIME : row_query_span(source, now->id));
+		ranges_add_everywhere(
+			changes, list->is_single ? ALL_TIME
+									 : row_query_span(source, now->id, list->times, list->sensors));
 		news = psprintf("\"%s\" %s", get_rel_name(now->id), happened);
 	}
-	for (int i = 0; i < old.count; i++)
+	for (const leaf *before = old.leaves; before < old.leaves + old.count; before++)
 	{
-		ranges_add_everywhere(changes, old.leaves[i].times);
-		if (news == NULL && !time_is_empty(old.leaves[i].times))
+		if (!time_meets(before->times, list->times) ||
+		    (list->sensors != NULL && is_as_it_was(before, follow)))
+			continue;
+		ranges_add_everywhere(changes, before->times);
+		if (news == NULL)
 			news = "a partition has been detached or dropped";
 	}
 	return news;
@@ -202,7 +236,7 @@ leaves_note_row(leaf_list *list, Oid table, int64 time)
 	{
 		list->leaves = repalloc(list->leaves, (list->count + 1) * sizeof(leaf));
 		memmove(list->leaves + at + 1, list->leaves + at, (list->count++ - at) * sizeof(leaf));
-		list->leaves[at] = (leaf){.id = table, .times = NO_TIME};
+		list->leaves[at] = (leaf){.id = table, .unread = InvalidBlockNumber, .times = NO_TIME};
 	}
 	list->leaves[at].times = time_hull(list->leaves[at].times, (time_range){time, time});
 }

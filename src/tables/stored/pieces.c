@@ -2,9 +2,11 @@
 #include "postgres.h"
 
 #include "access/heapam.h"
-#include "catalog/pg_am.h"
+#include "access/heaptoast.h"
+#include "access/toast_internals.h"
 #include "miscadmin.h"
 #include "pgstat.h"
+#include "storage/lmgr.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
@@ -16,43 +18,68 @@
 #include "tables/stored/private_table.h"
 #include "types/series.h"
 
+#define PIECE_TYPES(key_type)                                                                      \
+	((const Oid[]){key_type, INT8OID, INT8OID, INT4OID, INT4OID, BYTEAOID, InvalidOid})
+
+static Oid
+order_of(Oid table, const sensor_kind *kind)
+{
+	static const AttrNumber columns[] = {PIECE_SENSOR + 1, PIECE_LAST_TIME + 1, PIECE_PART + 1};
+	Oid type, collation;
+	int32 modifier;
+
+	get_atttypetypmodcoll(table, PIECE_SENSOR + 1, &type, &modifier, &collation);
+	return collation == kind->collation ? private_table_btree(table, columns, lengthof(columns))
+	                                    : InvalidOid;
+}
+
+bool
+pieces_are_sound(Oid table, const sensor_kind *kind)
+{
+	return private_table_has_form(table, PIECE_TYPES(kind->type), PIECE_COLUMNS) &&
+	       OidIsValid(order_of(table, kind));
+}
+
+void
+pieces_lock(Oid table)
+{
+	if (OidIsValid(table))
+		LockRelationOid(table, AccessShareLock);
+}
+
 static bool
 is_order(Relation index, const sensor_kind *kind)
 {
-	static const AttrNumber columns[] = {PIECE_SENSOR + 1, PIECE_LAST_TIME + 1, PIECE_PART + 1};
-
-	return index->rd_rel->relam == BTREE_AM_OID && index->rd_index->indisprimary &&
-	       index->rd_index->indnatts == lengthof(columns) &&
-	       memcmp(index->rd_index->indkey.values, columns, sizeof(columns)) == 0 &&
-	       index->rd_opfamily[0] == kind->family && index->rd_indcollation[0] == kind->collation;
+	return index->rd_opfamily[0] == kind->family && index->rd_indcollation[0] == kind->collation &&
+	       (index->rd_indoption[0] | index->rd_indoption[1] | index->rd_indoption[2]) == 0;
 }
 
 static bool
 is_shapes(Relation index)
 {
 	return am_is_opst(index) && index->rd_index->indkey.values[0] == PIECE_SERIES + 1 &&
-	       am_relation(index) == MATCH_ORDER && RelationGetIndexPredicate(index) == NIL &&
-	       !index->rd_index->indcheckxmin;
+	       am_relation(index) == MATCH_ORDER && RelationGetIndexPredicate(index) == NIL;
 }
 
 bool
-pieces_open(piece_store *store, const followed *follow, sensor_kind *kind, Snapshot snapshot,
-            LOCKMODE mode)
+pieces_open(piece_store *store, Oid table, sensor_kind *kind, Snapshot snapshot, LOCKMODE mode)
 {
-	const Oid types[PIECE_COLUMNS] = {kind->type, INT8OID,  INT8OID,   INT4OID,
-	                                  INT4OID,    BYTEAOID, InvalidOid};
 	ListCell *cell;
+	Oid order;
 
-	*store = (piece_store){.table = followed_open(follow, PART_PIECES, types, PIECE_COLUMNS, mode),
-	                       .kind = kind,
-	                       .snapshot = snapshot};
+	*store = (piece_store){
+		.table = private_table_open(table, PIECE_TYPES(kind->type), PIECE_COLUMNS, mode),
+		.kind = kind,
+		.snapshot = snapshot,
+		.latest = PG_INT64_MAX};
 	if (store->table == NULL)
 		return false;
+	order = order_of(table, kind);
 	foreach (cell, RelationGetIndexList(store->table))
 	{
 		Relation index = index_open(lfirst_oid(cell), mode);
 
-		if (index->rd_index->indisvalid && store->order == NULL && is_order(index, kind))
+		if (lfirst_oid(cell) == order && is_order(index, kind))
 			store->order = index;
 		else if (index->rd_index->indisvalid && store->shapes == NULL && is_shapes(index))
 			store->shapes = index;
@@ -62,6 +89,28 @@ pieces_open(piece_store *store, const followed *follow, sensor_kind *kind, Snaps
 	if (store->order == NULL)
 		pieces_close(store);
 	return store->order != NULL;
+}
+
+void
+pieces_require(piece_store *store, Oid table, sensor_kind *kind, Snapshot snapshot, LOCKMODE mode)
+{
+	if (!pieces_open(store, table, kind, snapshot, mode))
+		private_table_fail(table, "it is not as op_follow made it");
+}
+
+size_t
+pieces_index_bytes(Datum value, int length)
+{
+	struct varlena *plain;
+	Datum compressed;
+
+	if (length != -1)
+		return length;
+	plain = PG_DETOAST_DATUM_PACKED(value);
+	compressed = VARSIZE_ANY(plain) > TOAST_INDEX_TARGET
+	                 ? toast_compress_datum(PointerGetDatum(plain), InvalidCompressionMethod)
+	                 : (Datum) 0;
+	return compressed != (Datum) 0 ? VARSIZE(DatumGetPointer(compressed)) : VARSIZE_ANY(plain);
 }
 
 void
@@ -88,26 +137,26 @@ pieces_begin(piece_cursor *at, piece_store *store, Datum key, int64 time, ScanDi
 	bool forward = ScanDirectionIsForward(direction);
 	ScanKeyData conditions[2];
 
+	*at = (piece_cursor){.store = store, .direction = direction};
+	if (forward && time > store->latest)
+		return;
 	sensor_condition(&conditions[0], store->kind, BTEqualStrategyNumber, key);
 	ScanKeyInit(&conditions[1], PIECE_LAST_TIME + 1,
 	            forward ? BTGreaterEqualStrategyNumber : BTLessStrategyNumber,
 	            forward ? F_INT8GE : F_INT8LT, Int64GetDatum(time));
-	*at = (piece_cursor){.store = store,
-	                     .direction = direction,
-	                     .scan = systable_beginscan_ordered(store->table, store->order,
-	                                                        store->snapshot, 2, conditions)};
+	at->scan =
+		systable_beginscan_ordered(store->table, store->order, store->snapshot, 2, conditions);
 }
 
 static void
 unpack(piece_cursor *at)
 {
-	bool nulls[PIECE_COLUMNS];
+	bool nulls[PIECE_COLUMNS + 1];
 
 	heap_deform_tuple(at->row, RelationGetDescr(at->store->table), at->columns, nulls);
-	if (memchr(nulls, true, sizeof(nulls)) != NULL)
-		private_table_fail(at->store->table, "a piece has a NULL");
-	at->times = (time_range){DatumGetInt64(at->columns[PIECE_FIRST_TIME]),
-	                         DatumGetInt64(at->columns[PIECE_LAST_TIME])};
+	if (memchr(nulls, true, PIECE_COLUMNS) != NULL)
+		private_table_fail(RelationGetRelid(at->store->table), "a piece has a NULL");
+	at->times = piece_times(at->columns);
 	at->count = DatumGetUInt32(at->columns[PIECE_COUNT]);
 }
 
@@ -115,7 +164,7 @@ bool
 pieces_next(piece_cursor *at)
 {
 	CHECK_FOR_INTERRUPTS();
-	at->row = systable_getnext_ordered(at->scan, at->direction);
+	at->row = at->scan != NULL ? systable_getnext_ordered(at->scan, at->direction) : NULL;
 	if (at->row != NULL)
 		unpack(at);
 	return at->row != NULL;
@@ -124,7 +173,8 @@ pieces_next(piece_cursor *at)
 void
 pieces_end(piece_cursor *at)
 {
-	systable_endscan_ordered(at->scan);
+	if (at->scan != NULL)
+		systable_endscan_ordered(at->scan);
 }
 
 void
@@ -173,6 +223,34 @@ pieces_send(piece_store *store, Datum key, time_range times, point_sink *sink)
 }
 
 bool
+pieces_first_point(piece_store *store, Datum key, time_range times, int64 *time, Datum *spelt)
+{
+	bool found = false;
+	piece_cursor at;
+
+	pieces_begin(&at, store, key, times.first, ForwardScanDirection);
+	if (pieces_next(&at))
+	{
+		*time = at.times.first;
+		if (*time < times.first)
+		{
+			piece_content piece;
+			uint32 before;
+
+			piece_open(&piece, at.columns[PIECE_TIMES], at.columns[PIECE_SERIES], at.count);
+			chunk_within(&piece.points, times, &before);
+			*time = chunk_time(&piece.points, Min(before, at.count - 1));
+			piece_close(&piece);
+		}
+		found = *time <= times.last;
+	}
+	if (found)
+		*spelt = sensor_copy(store->kind, at.columns[PIECE_SENSOR], CurrentMemoryContext);
+	pieces_end(&at);
+	return found;
+}
+
+bool
 pieces_next_sensor(piece_store *store, const Datum *after, Datum *key)
 {
 	piece_cursor at = {.store = store, .direction = ForwardScanDirection};
@@ -204,6 +282,8 @@ pieces_widen(piece_store *store, Datum key, time_range times, uint32 points)
 		if ((passed += at.count) >= points)
 			wide.first = at.times.first;
 	pieces_end(&at);
+	if (times.last >= store->latest)
+		return wide;
 	pieces_begin(&at, store, key, times.last, ForwardScanDirection);
 	for (passed = 0; passed < points && pieces_next(&at);)
 		if (at.times.first > times.last && (passed += at.count) >= points)
@@ -244,7 +324,7 @@ pieces_holding(piece_store *store, Datum pattern, size_t most, range_set *found)
 	piece_search search = {.pattern = pattern, .ids = palloc(0)};
 	BlockNumber blocks;
 
-	if (store->shapes == NULL)
+	if (store->shapes == NULL || store->shapes->rd_index->indcheckxmin)
 		return false;
 	pgstat_count_index_scan(store->shapes);
 	view_run(store->shapes, store->snapshot, gather_pieces, &search);

@@ -1,5 +1,5 @@
 /*
- * A followed column's _op_data table: each sensor's points as of the last refresh, in pieces of up
+ * A followed column's _op_data: each sensor's points as of the last refresh, in pieces of up
  * to a block. A piece's series begins with the last points of the pieces before it, so that the
  * index on it sees the windows across borders. Pieces are in the order of (sensor, last_time,
  * part).
@@ -13,7 +13,6 @@
 #include "core/store/store.h"
 #include "tables/source/chunk.h"
 #include "tables/source/ranges.h"
-#include "tables/stored/followed.h"
 
 #define PIECE_OVERLAP 32
 #define PIECE_POINTS (BLOCK_POINTS - PIECE_OVERLAP)
@@ -30,18 +29,38 @@ enum
 	PIECE_COLUMNS
 };
 
+static inline time_range
+piece_times(const Datum *columns)
+{
+	return (time_range){DatumGetInt64(columns[PIECE_FIRST_TIME]),
+	                    DatumGetInt64(columns[PIECE_LAST_TIME])};
+}
+
 typedef struct piece_store
 {
 	Relation table, order;
 	Relation shapes; /* the opst index, or NULL */
 	sensor_kind *kind;
 	Snapshot snapshot;
+	int64 latest; /* no piece ends later; a caller that knows better may lower it */
 } piece_store;
 
-/* Returns false if the table is not there, or not as it was made. */
-extern bool pieces_open(piece_store *store, const followed *follow, sensor_kind *kind,
-                        Snapshot snapshot, LOCKMODE mode);
+/* Whether the table is there, is as it was made, and is for that kind of key. It takes no lock. */
+extern bool pieces_are_sound(Oid table, const sensor_kind *kind);
+
+/* Keeps it from being emptied or dropped until the transaction ends. It may be InvalidOid. */
+extern void pieces_lock(Oid table);
+
+/* Returns false unless it is sound. The second raises an error instead. */
+extern bool pieces_open(piece_store *store, Oid table, sensor_kind *kind, Snapshot snapshot,
+                        LOCKMODE mode);
+extern void pieces_require(piece_store *store, Oid table, sensor_kind *kind, Snapshot snapshot,
+                           LOCKMODE mode);
 extern void pieces_close(piece_store *store);
+
+/* The bytes that a value takes in a btree, and the most that an entry has room for. */
+extern size_t pieces_index_bytes(Datum value, int length);
+#define PIECES_INDEX_ROOM 2640
 
 /*
  * A sensor's pieces, from the first that ends at or after a time, or back from the one before that.
@@ -52,7 +71,7 @@ typedef struct piece_cursor
 	time_range times;
 	uint32 count;
 	HeapTuple row;
-	Datum columns[PIECE_COLUMNS];
+	Datum columns[PIECE_COLUMNS + 1];
 
 	piece_store *store;
 	SysScanDesc scan;
@@ -78,6 +97,10 @@ extern void piece_close(piece_content *piece);
 
 /* Gives a sensor's stored points within some times. */
 extern void pieces_send(piece_store *store, Datum key, time_range times, point_sink *sink);
+
+/* Finds a sensor's first point within some times, and copies its key. False if there is none. */
+extern bool pieces_first_point(piece_store *store, Datum key, time_range times, int64 *time,
+                               Datum *spelt);
 
 /*
  * Copies the first sensor, or the first after `after` if that is not NULL. False if there is none.

@@ -1,343 +1,348 @@
-/* The tables and views. All belong to the source's owner, and the private ones have no grants. */
+/* All the parts belong to the source's owner. */
 #include "postgres.h"
 
-#include "access/relation.h"
 #include "access/xact.h"
 #include "catalog/dependency.h"
+#include "catalog/namespace.h"
 #include "catalog/pg_authid.h"
-#include "catalog/pg_class.h"
+#include "commands/tablecmds.h"
+#include "common/hashfn.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
-#include "parser/parse_coerce.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
+#include "tables/earlier/earlier.h"
 #include "tables/source/sql.h"
+#include "tables/stored/catalog.h"
 #include "tables/stored/change_log.h"
-#include "tables/upkeep/days.h"
+#include "tables/stored/pieces.h"
 #include "tables/upkeep/definitions.h"
-#include "tables/upkeep/links.h"
+#include "tables/upkeep/guards.h"
+#include "tables/upkeep/patterns.h"
+#include "tables/upkeep/publications.h"
+#include "tables/upkeep/retype.h"
 #include "tables/upkeep/storage.h"
+#include "tables/upkeep/triggers.h"
 
 #define LONGEST_SUFFIX 8
 
+/* `name` with a number, and room for a part's suffix. */
+static const char *
+numbered(const char *name, int number)
+{
+	const char *digits = number > 1 ? psprintf("%d", number) : "";
+	int room = NAMEDATALEN - 1 - LONGEST_SUFFIX - (int) strlen(digits);
+
+	CHECK_FOR_INTERRUPTS();
+	return psprintf("%.*s%s", pg_mbcliplen(name, (int) strlen(name), room), name, digits);
+}
+
+static const char *
+part_name(const char *base, follow_part part)
+{
+	return psprintf("%s_%s", base, parts_names[part]);
+}
+
 static bool
-is_table(const followed *follow, follow_part part)
+is_free(const char *name, Oid schema)
 {
-	return get_rel_relkind(followed_part(follow, part)) == RELKIND_RELATION;
+	return !OidIsValid(get_relname_relid(name, schema)) &&
+	       !SearchSysCacheExists2(TYPENAMENSP, CStringGetDatum(name), ObjectIdGetDatum(schema));
 }
 
-/*
- * A statement for each grant on a relation, from a format with its privilege, its name and the
- * role.
- */
-static List *
-for_each_grant(Oid relation, const char *format)
+static bool
+is_free_base(const char *base, Oid schema)
 {
-	return sql_strings("SELECT format(%s, privilege_type, %s, CASE grantee WHEN 0 THEN 'PUBLIC' "
-	                   "ELSE grantee::regrole::text END) "
-	                   "FROM pg_class, aclexplode(relacl) WHERE oid = %u AND grantee <> relowner",
-	                   quote_literal_cstr(format), quote_literal_cstr(sql_relation(relation)),
-	                   relation);
-}
-
-static void
-run_all(List *statements)
-{
-	ListCell *cell;
-
-	foreach (cell, statements)
-		sql_run("%s", (char *) lfirst(cell));
-}
-
-/*
- * It then goes with the source, as an index does. A dump leaves this out, so it is done again after
- * one.
- */
-static void
-tie_to_source(Oid relation, Oid source)
-{
-	ObjectAddress part, table;
-
-	ObjectAddressSet(part, RelationRelationId, relation);
-	ObjectAddressSet(table, RelationRelationId, source);
-	deleteDependencyRecordsForSpecific(RelationRelationId, relation, DEPENDENCY_AUTO,
-	                                   RelationRelationId, source);
-	recordDependencyOn(&part, &table, DEPENDENCY_AUTO);
-	CommandCounterIncrement();
-}
-
-/* Default privileges hold only for what users read, and only if they are the caller's own. */
-static void
-create_missing(const followed *follow, const source_table *source, Oid creator)
-{
-	Oid caller = GetUserId();
-	List *made = NIL;
-	ListCell *cell;
-	sql_role role;
-
-	sql_become(&role, creator);
 	for (follow_part part = 0; part < FOLLOW_PARTS; part++)
-	{
-		if (OidIsValid(followed_part(follow, part)))
-			continue;
-		definitions_create(follow, source, part);
-		made = lappend_int(made, part);
-	}
-	sql_revert(&role);
-
-	sql_become(&role, BOOTSTRAP_SUPERUSERID);
-	foreach (cell, made)
-	{
-		Oid relation = followed_part(follow, lfirst_int(cell));
-
-		sql_run("ALTER TABLE %s OWNER TO %s", sql_relation(relation), sql_role_name(source->owner));
-		if (lfirst_int(cell) < PART_MATCHES || creator != caller)
-			run_all(for_each_grant(relation, "REVOKE %s ON %s FROM %s CASCADE"));
-		else if (!has_privs_of_role(caller, source->owner))
-			sql_run("GRANT ALL ON %s TO %s", sql_relation(relation), sql_role_name(caller));
-		tie_to_source(relation, source->id);
-	}
-
-	/* A real _days table is filled from the pieces, by its own owner. */
-	if (is_table(follow, PART_DAYS) && sql_owner(followed_part(follow, PART_DAYS)) != source->owner)
-		sql_run("GRANT SELECT ON %s TO %s", followed_part_sql(follow, PART_PIECES),
-		        sql_role_name(sql_owner(followed_part(follow, PART_DAYS))));
-	sql_revert(&role);
-}
-
-static void
-drop_parts(const followed *follow, follow_part first, follow_part last, bool tables_too)
-{
-	for (int part = (int) last; part >= (int) first; part--)
-	{
-		char kind = get_rel_relkind(followed_part(follow, part));
-
-		if (kind == RELKIND_VIEW ||
-		    (kind == RELKIND_RELATION && (tables_too || part < PART_MATCHES)))
-			sql_run("DROP %s %s", kind == RELKIND_VIEW ? "VIEW" : "TABLE",
-			        followed_part_sql(follow, part));
-	}
-}
-
-static bool
-has_key_type(Oid table, const sensor_kind *kind)
-{
-	Oid type, collation;
-	int32 typmod;
-
-	get_atttypetypmodcoll(table, 1, &type, &typmod, &collation);
-	return getBaseType(type) == kind->type && collation == kind->collation;
-}
-
-/*
- * As their owners, since a cast can run code. Sensors that cannot be cast are dropped, to be found
- * again.
- */
-static void
-retype_users_tables(const followed *follow, const source_table *source, bool only_if_needed)
-{
-	for (follow_part part = PART_MATCHES; part < FOLLOW_PARTS && source_has_sensor(source); part++)
-	{
-		Oid table = followed_part(follow, part), function;
-		sql_role role;
-		bool casts;
-
-		if (!is_table(follow, part) || (only_if_needed && has_key_type(table, &source->sensors)))
-			continue;
-		casts = find_coercion_pathway(source->sensors.type, get_atttype(table, 1),
-		                              COERCION_ASSIGNMENT, &function) != COERCION_PATH_NONE;
-		sql_become(&role, sql_owner(table));
-		if (!casts)
-			sql_run("DELETE FROM %s", sql_relation(table));
-		sql_run("ALTER TABLE %s ALTER sensor TYPE %s USING %s", sql_relation(table),
-		        definitions_key_type(&source->sensors), casts ? "sensor" : "NULL");
-		sql_revert(&role);
-	}
-}
-
-static void
-write_state(const followed *follow, const source_table *source)
-{
-	Relation table =
-		followed_open(follow, PART_STATE, follow_state_types, STATE_COLUMNS, RowExclusiveLock);
-
-	if (table == NULL)
-		return;
-	follow_state_write(
-		&(follow_state){.refreshed_at = DT_NOBEGIN, .patterns = follow->state.patterns}, table,
-		source);
-	relation_close(table, NoLock);
-}
-
-void
-storage_create(followed *follow, const source_table *source, Oid creator)
-{
-	bool was_followed = links_drop_old(source->id);
-
-	for (follow_part part = 0; part < PART_MATCHES; part++)
-		if (OidIsValid(followed_part(follow, part)))
-			ereport(ERROR,
-			        (errcode(ERRCODE_DUPLICATE_TABLE),
-			         errmsg("relation %s already exists", followed_part_sql(follow, part)),
-			         errhint("Rename or drop it; following %s needs that name.", source->name)));
-	retype_users_tables(follow, source, true);
-	create_missing(follow, source, creator);
-	follow->log = followed_part(follow, PART_LOG);
-	follow->owner = source->owner;
-	follow->trigger = get_rel_name(follow->log);
-	links_create(follow);
-	write_state(follow, source);
-
-	/* The older release had matched all but the days in its own queue. */
-	if (!was_followed)
-		change_log_add_everything(follow->log);
-}
-
-/* Whether a table has the columns that 0.1.0 gave it, and so is left over from following. */
-static bool
-is_left_over(const followed *follow, follow_part part)
-{
-	Oid table = followed_part(follow, part);
-
-	return is_table(follow, part) && has_privs_of_role(GetUserId(), sql_owner(table)) &&
-	       get_attnum(table, "sensor") == 1 &&
-	       (part == PART_MATCHES ? get_attnum(table, "found_at") == 6
-	                             : get_attnum(table, "day") == 2) &&
-	       (part != PART_DAYS || source_type_is_series(get_atttype(table, 3)));
-}
-
-/* Clears away a log whose source has gone, or has lost its trigger. */
-static bool
-claim_base(const followed *follow, const source_table *source)
-{
-	Oid log = followed_part(follow, PART_LOG);
-	const followed *old = followed_link(log);
-
-	if (OidIsValid(log) && get_attnum(log, "last_time") == 4 &&
-	    has_privs_of_role(GetUserId(), sql_owner(log)) &&
-	    (old == NULL || (old->source == source->id && !links_exist(old))))
-		drop_parts(follow, PART_LOG, PART_CHANGES, false);
-	for (follow_part part = 0; part < FOLLOW_PARTS; part++)
-		if (OidIsValid(followed_part(follow, part)) &&
-		    (part < PART_MATCHES || !is_left_over(follow, part)))
+		if (!is_free(part_name(base, part), schema))
 			return false;
 	return true;
 }
 
+/* It is the same wherever the same steps are run, so that schemas can be compared. */
 void
-storage_choose_base(followed *follow, const source_table *source, bool first)
+storage_set_key(followed *follow, Oid schema)
 {
-	const char *table = get_rel_name(source->id);
-	const char *with_column = psprintf("%s_%s", table, source->columns[COLUMN_VALUE].name);
+	const char *whole = psprintf("%s.%s", get_namespace_name_or_temp(schema), follow->base);
 
-	for (int attempt = first ? 0 : 1;; attempt++)
-	{
-		const char *name = attempt == 0 ? table : with_column;
-		const char *number = attempt > 1 ? psprintf("%d", attempt) : "";
-		int room = NAMEDATALEN - 1 - LONGEST_SUFFIX - (int) strlen(number);
+	follow->key =
+		psprintf("%012llx", (unsigned long long) (hash_bytes_extended((const unsigned char *) whole,
+	                                                                  (int) strlen(whole), 0) >>
+	                                              16));
+}
 
-		follow->base =
-			psprintf("%.*s%s", pg_mbcliplen(name, (int) strlen(name), room), name, number);
-		if (claim_base(follow, source))
-			break;
-		CHECK_FOR_INTERRUPTS();
-	}
+void
+storage_choose_base(followed *follow, bool first)
+{
+	const char *table = get_rel_name(follow->source), *value = follow->names[COLUMN_VALUE];
+	Oid schema = get_rel_namespace(follow->source);
+	int attempt = first ? 0 : 1;
+
+	do
+		follow->base = numbered(attempt == 0 ? table : psprintf("%s_%s", table, value), attempt);
+	while (attempt++, !is_free_base(follow->base, schema));
+	storage_set_key(follow, schema);
 	if (strcmp(follow->base, table) != 0)
 		ereport(NOTICE,
-		        (errmsg("the matches of column \"%s\" go to %s", source->columns[COLUMN_VALUE].name,
-		                followed_part_sql(follow, PART_MATCHES))));
+		        (errmsg("the matches of column \"%s\" go to %s", value,
+		                quote_qualified_identifier(get_namespace_name(schema),
+		                                           part_name(follow->base, PART_MATCHES)))));
 }
 
-static void
-change_owner(const followed *follow, const source_table *source)
+void
+storage_tie(followed *follow, Oid relation)
 {
-	if (!has_privs_of_role(GetUserId(), source->owner))
-		ereport(ERROR, (errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-		                errmsg("%s has a new owner since it was followed", source->name),
-		                errhint("Have that owner call op_refresh once.")));
-	for (follow_part part = 0; part < FOLLOW_PARTS; part++)
+	recordDependencyOn(&(ObjectAddress){RelationRelationId, relation, 0},
+	                   &(ObjectAddress){RelationRelationId, follow->source, TIED_COLUMN},
+	                   DEPENDENCY_AUTO);
+	CacheInvalidateRelcacheByRelid(follow->source);
+	CommandCounterIncrement();
+	follow->tied = parts_tied_to(follow->source);
+}
+
+static bool
+is_stray(const followed *follow, Oid relation, follow_part part)
+{
+	return OidIsValid(relation) && parts_is_marked(relation, part, follow->key) &&
+	       !OidIsValid(parts_source_of(relation, NULL));
+}
+
+/* Anyone can copy a mark, so one of another owner counts only for a caller who is both. */
+static Oid
+find_stray(const followed *follow, follow_part part)
+{
+	Oid owner = sql_owner(follow->source);
+	Oid named = get_relname_relid(part_name(follow->base, part), get_rel_namespace(follow->source));
+	ListCell *cell;
+
+	if (is_stray(follow, named, part) &&
+	    (sql_owner(named) == owner ||
+	     (part >= FIRST_SHOWN_PART && has_privs_of_role(GetUserId(), owner) &&
+	      has_privs_of_role(GetUserId(), sql_owner(named)))))
+		return named;
+	foreach (cell, parts_marked_anywhere(part, follow->key))
+		if (is_stray(follow, lfirst_oid(cell), part) && sql_owner(lfirst_oid(cell)) == owner)
+			return lfirst_oid(cell);
+	return InvalidOid;
+}
+
+bool
+storage_adopt(followed *follow, follow_part first)
+{
+	bool has_new_log = false;
+
+	for (follow_part part = first; part < FOLLOW_PARTS; part++)
 	{
-		Oid relation = followed_part(follow, part);
-		sql_role role;
+		Oid stray = OidIsValid(followed_part(follow, part)) ? InvalidOid : find_stray(follow, part);
 
-		if (!OidIsValid(relation) || sql_owner(relation) != follow->owner)
-			continue;
-		sql_become(&role, BOOTSTRAP_SUPERUSERID);
-		sql_run("ALTER TABLE %s OWNER TO %s", sql_relation(relation), sql_role_name(source->owner));
-		sql_revert(&role);
+		if (OidIsValid(stray))
+			storage_tie(follow, stray);
+		has_new_log |= OidIsValid(stray) && part == PART_LOG;
 	}
+	return has_new_log;
 }
 
-/*
- * The views keep their grants. With the same key they are replaced in place, for the views on them.
- */
+/* Not by ALTER TABLE, whose lock on the log the writers would meet. */
 static void
-change_types(const followed *follow, const source_table *source)
+set_owner(Oid part, Oid owner)
 {
-	bool same_key = has_key_type(follow->log, &source->sensors);
-	List *grants = NIL;
+	ATExecChangeOwner(part, owner, true, ShareUpdateExclusiveLock);
+	CommandCounterIncrement();
+}
+
+static void
+guard_new_part(followed *follow, Oid id, follow_part part, Oid creator)
+{
 	sql_role role;
 
-	if (!same_key)
-		retype_users_tables(follow, source, false);
-	sql_become(&role, BOOTSTRAP_SUPERUSERID);
-	if (same_key && get_rel_relkind(followed_part(follow, PART_DAYS)) == RELKIND_VIEW)
-		sql_run("CREATE OR REPLACE VIEW %s AS %s", followed_part_sql(follow, PART_DAYS),
-		        days_query(follow, source, "true"));
-	for (follow_part part = PART_DAYS; part < FOLLOW_PARTS && !same_key; part++)
-		if (get_rel_relkind(followed_part(follow, part)) == RELKIND_VIEW)
-			grants = list_concat(
-				grants, for_each_grant(followed_part(follow, part), "GRANT %s ON %s TO %s"));
-	sql_revert(&role);
-	if (same_key)
+	guards_strip(id, part < FIRST_SHOWN_PART || !OidIsValid(creator));
+	if (part < FIRST_SHOWN_PART)
 		return;
-
-	sql_become(&role, source->owner);
-	drop_parts(follow, PART_DAYS, PART_CHANGES, false);
-	drop_parts(follow, PART_PIECES, PART_PIECES, false);
-	sql_run("ALTER TABLE %s ALTER sensor TYPE %s USING NULL", sql_relation(follow->log),
-	        definitions_key_type(&source->sensors));
-	sql_revert(&role);
-	create_missing(follow, source, BOOTSTRAP_SUPERUSERID);
-	sql_become(&role, BOOTSTRAP_SUPERUSERID);
-	run_all(grants);
+	triggers_write_mark(follow, id, part, NIL);
+	guards_lend(id, guards_readers(follow));
+	if (!OidIsValid(creator) || has_privs_of_role(creator, sql_owner(id)))
+		return;
+	sql_become_superuser(&role);
+	sql_define("GRANT INSERT, UPDATE, DELETE, TRUNCATE, REFERENCES, TRIGGER ON %s TO %s",
+	           sql_relation(id), sql_role_name(creator));
 	sql_revert(&role);
 }
 
-void
-storage_mend(followed *follow, const source_table *source)
+static void
+create_part(followed *follow, const source_table *source, follow_part part, Oid schema, Oid creator)
 {
-	const follow_state *state = &follow->state;
-	bool new_owner = follow->owner != source->owner;
-	bool new_types = !state->found || strcmp(state->signature, follow_state_signature(source)) != 0;
+	const char *publication =
+		part == PART_MATCHES && !isTempNamespace(schema) ? publications_taking(schema) : NULL;
+	const char *name = part_name(follow->base, part);
+	sql_role role;
+	Oid id;
 
-	if (new_owner)
-		change_owner(follow, source);
-	follow->owner = source->owner;
-	if (new_types)
-		change_types(follow, source);
-	for (follow_part part = 0; part < FOLLOW_PARTS && !state->is_local; part++)
-		if (OidIsValid(followed_part(follow, part)) &&
-		    (part < PART_MATCHES || !is_table(follow, PART_CHANGES)) &&
-		    sql_owner(followed_part(follow, part)) == source->owner)
-			tie_to_source(followed_part(follow, part), source->id);
-	if (new_owner || new_types || !state->is_local)
+	for (int number = 2; !is_free(name, schema); number++)
+		name = part_name(numbered(follow->base, number), part);
+	sql_become(&role, OidIsValid(creator) ? creator : BOOTSTRAP_SUPERUSERID);
+	definitions_create(follow, source, part,
+	                   quote_qualified_identifier(get_namespace_name(schema), name),
+	                   publication != NULL);
+	sql_revert(&role);
+	id = get_relname_relid(name, schema);
+	set_owner(id, source->owner);
+	guard_new_part(follow, id, part, creator);
+	storage_tie(follow, id);
+	if (publication != NULL)
+		publications_warn_unlogged(id, publication);
+}
+
+/* The views and policies need functions that an earlier catalog lacks, and come with the update. */
+bool
+storage_create_missing(followed *follow, const source_table *source, Oid schema, Oid creator)
+{
+	bool has_new_log = !OidIsValid(followed_part(follow, PART_LOG));
+	bool is_early = earlier_catalog_is_installed();
+
+	for (follow_part part = 0; part < FOLLOW_PARTS; part++)
+		if (!OidIsValid(followed_part(follow, part)) && (part < PART_DAYS || !is_early))
+			create_part(follow, source, part, schema, creator);
+	for (follow_part part = FIRST_SHOWN_PART; part < FOLLOW_PARTS && !is_early; part++)
+		guards_add_policy(followed_part(follow, part));
+	guards_match_row_security(follow);
+	return has_new_log;
+}
+
+/* A shown part that someone has given to a third role stays with it. */
+void
+storage_match_owner(const followed *follow)
+{
+	Oid owner = sql_owner(follow->source), old_owner = InvalidOid;
+
+	for (follow_part part = 0; part < FOLLOW_PARTS; part++)
 	{
-		write_state(follow, source);
-		change_log_add_everything(follow->log);
+		Oid id = followed_part(follow, part);
+
+		if (!OidIsValid(id) || sql_owner(id) == owner)
+			continue;
+		if (part < FIRST_SHOWN_PART)
+			old_owner = sql_owner(id);
+		if (sql_owner(id) == old_owner)
+			set_owner(id, owner);
 	}
 }
 
-void
-storage_drop(const followed *follow)
+static void
+drop_part(followed *follow, follow_part part)
 {
-	if (OidIsValid(follow->log))
-		links_drop(follow);
+	Oid id = followed_part(follow, part);
+
+	if (OidIsValid(id))
+		catalog_drop(RelationRelationId, id);
+	follow->tied = parts_tied_to(follow->source);
+}
+
+/* Beside the others, as the source may have moved away from them. */
+static Oid
+schema_of_parts(const followed *follow)
+{
+	return get_rel_namespace(follow->tied != NIL ? linitial_oid(follow->tied) : follow->source);
+}
+
+void
+storage_match_types(followed *follow, const source_table *source)
+{
+	Oid pieces = followed_part(follow, PART_PIECES);
+
+	if (OidIsValid(pieces) && !pieces_are_sound(pieces, &source->sensors))
+	{
+		Oid schema = get_rel_namespace(pieces);
+
+		drop_part(follow, PART_PIECES);
+		create_part(follow, source, PART_PIECES, schema, InvalidOid);
+	}
+	for (follow_part part = FIRST_SHOWN_PART; part < FOLLOW_PARTS; part++)
+	{
+		Oid remade = retype_part(follow, source, part);
+
+		if (OidIsValid(remade))
+			storage_tie(follow, remade);
+	}
+}
+
+static bool
+has_any_part(const followed *follow)
+{
+	for (follow_part part = 0; part < FOLLOW_PARTS; part++)
+		if (OidIsValid(followed_part(follow, part)))
+			return true;
+	return false;
+}
+
+static void
+mend_shapes(const followed *follow, const source_table *source)
+{
+	Oid id = followed_part(follow, PART_PIECES);
+	sensor_kind kind = source->sensors;
+	piece_store pieces;
+	sql_role role;
+
+	pieces_require(&pieces, id, &kind, NULL, AccessShareLock);
+	pieces_close(&pieces);
+	if (pieces.shapes != NULL)
+		return;
+	sql_become_superuser(&role);
+	definitions_index_shapes(sql_relation(id));
+	sql_revert(&role);
+}
+
+/* The tie says that it is ours, and its name which part. */
+static void
+mark_again(followed *follow, follow_part part)
+{
+	Oid named = get_relname_relid(part_name(follow->base, part), schema_of_parts(follow));
+
+	if (OidIsValid(followed_part(follow, part)) || !list_member_oid(follow->tied, named))
+		return;
+	if (part == PART_MATCHES)
+		patterns_record(follow, named, patterns_with_matches(named));
 	else
-		links_drop_old(follow->source);
-	drop_parts(follow, OidIsValid(follow->log) ? PART_LOG : PART_MATCHES, PART_CHANGES, true);
-	if (OidIsValid(follow->log) && get_rel_name(follow->log) != NULL)
-		sql_run("DROP TABLE %s", sql_relation(follow->log));
+		triggers_write_mark(follow, named, part, NIL);
+}
+
+bool
+storage_mend(followed *follow, const source_table *source)
+{
+	bool has_new_log;
+
+	for (follow_part part = FIRST_SHOWN_PART; part < FOLLOW_PARTS; part++)
+		mark_again(follow, part);
+	has_new_log = storage_adopt(follow, 0);
+
+	/* A table that was restored alone may stand beside the one that has its old parts. */
+	if (!has_any_part(follow) && !is_free_base(follow->base, get_rel_namespace(follow->source)))
+		storage_choose_base(follow, true);
+	storage_match_owner(follow);
+
+	/* Writers leave an unsound log alone, so they do not meet the lock that dropping it takes. */
+	if (!OidIsValid(change_log_address(follow).table))
+		drop_part(follow, PART_LOG);
+	if (!follow_state_is_sound(followed_part(follow, PART_STATE)))
+		drop_part(follow, PART_STATE);
+	storage_match_types(follow, source);
+	has_new_log |= storage_create_missing(follow, source, schema_of_parts(follow), InvalidOid);
+	mend_shapes(follow, source);
+	guards_recall(follow);
+	for (int role = 0; role < COLUMN_ROLES; role++)
+		followed_add_alias(follow, role, follow->names[role]);
+	triggers_write_settings(follow);
+	return has_new_log;
+}
+
+void
+storage_drop(followed *follow)
+{
+	storage_adopt(follow, 0);
+	for (int part = FOLLOW_PARTS - 1; part >= 0; part--)
+		drop_part(follow, part);
+	triggers_drop(follow);
 }
