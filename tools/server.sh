@@ -81,6 +81,23 @@ stage_extension() {
 	give_to_server_user "$work"
 }
 
+declare -A releases=([0.1.0]=7c52af0 [0.2.0]=eacdbaa)
+
+# Builds a release from the git history into a copy of PostgreSQL of its own, and sets release_bindir.
+stage_release() {
+	local commit=${releases[$1]}
+	local source=$top/build/release-$commit
+	git -C "$top" cat-file -e "$commit^{commit}" 2>/dev/null || return 1
+	if [ ! -d "$source" ]; then
+		git -C "$top" archive --prefix=new/ "$commit" | tar -x -C "$top/build"
+		mv "$top/build/new" "$source"
+	fi
+	mkdir -p "$source/sql/update"
+	(top=$source stage_extension "release-$1") || exit
+	# shellcheck disable=SC2034
+	release_bindir=$work/release-$1$("$PG_CONFIG" --bindir)
+}
+
 # Arguments are lines for postgresql.conf. The server listens only on a socket inside $work.
 start_server() {
 	export PGHOST=$work PGPORT=5432 PGUSER=postgres PGDATABASE=postgres

@@ -17,6 +17,8 @@ SELECT pg_describe_object(classid, objid, 0), obj_description(objid, classid::re
 	WHEN 'pg_opfamily'::regclass THEN (
 		ARRAY(SELECT pg_describe_object(tableoid, oid, 0) FROM pg_amop WHERE amopfamily = objid UNION
 		      SELECT pg_describe_object(tableoid, oid, 0) FROM pg_amproc WHERE amprocfamily = objid ORDER BY 1)::text)
+	WHEN 'pg_event_trigger'::regclass THEN (
+		SELECT (evtevent, evtfoid::regproc, evtenabled, evttags)::text FROM pg_event_trigger WHERE oid = objid)
 	WHEN 'pg_class'::regclass THEN (SELECT (pg_get_viewdef(oid), relacl, reloptions)::text FROM pg_class WHERE oid = objid)
 	END
 FROM members ORDER BY 1;

@@ -1,4 +1,4 @@
--- What a user of 0.1.0 might have. This runs on the release, so it uses nothing newer.
+-- What a user of 0.1.0 might have. This runs on each release, so it uses nothing newer.
 \i sql/include/brute.sql
 \i sql/include/index_check.sql
 
@@ -20,7 +20,7 @@ DELETE FROM t WHERE id % 11 = 0;
 VACUUM t;
 INSERT INTO t SELECT id, brute.sample(id, 150) FROM generate_series(301, 320) AS id;
 
--- The release rounds these halves wrongly, so the update must rebuild the index.
+-- 0.1.0 rounds these halves wrongly, so the update must rebuild the index.
 CREATE TABLE prices AS SELECT '{0.15,0.2}'::opseries AS s;
 CREATE INDEX ON prices USING opst (op_quantize(s, 0.1));
 CREATE MATERIALIZED VIEW rounded AS SELECT op_quantize(s, 0.1) FROM prices;
@@ -34,6 +34,11 @@ CALL add_readings(1, 200);
 CALL op_follow('readings', time_zone => 'Europe/Paris');
 CALL op_refresh('readings', '{"{1,3,2}","{2,1}"}');
 CALL add_readings(201, 230);
+CREATE ROLE reader;
+GRANT SELECT ON readings_matches, readings_days, readings_changes TO reader;
+GRANT INSERT ON readings_matches TO reader WITH GRANT OPTION;
+REVOKE ALL ON PROCEDURE op_refresh FROM PUBLIC;
+GRANT EXECUTE ON PROCEDURE op_refresh TO reader;
 
 -- Every view of this schema must keep its rows.
 CREATE SCHEMA kept;
@@ -87,3 +92,6 @@ FROM unnest('{tree,sparse,cartesian}'::text[]) AS index, op_index_info(index);
 CREATE VIEW kept.days AS SELECT sensor, day, series, series @> '{1,3,2}' AS has FROM readings_days;
 CREATE VIEW kept.matches AS SELECT sensor, start_time, end_time, pattern, relation FROM readings_matches;
 CREATE VIEW kept.changes AS SELECT DISTINCT sensor, day FROM readings_changes;
+CREATE VIEW kept.grants AS
+SELECT relname::text, relacl::text FROM pg_class WHERE relname IN ('readings_matches', 'readings_days', 'readings_changes')
+UNION ALL SELECT proname, proacl::text FROM pg_proc WHERE proname = 'op_refresh';
