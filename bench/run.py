@@ -3,8 +3,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from cases import (analysis, billion, index, large, matching, mining, scaling, servers, sets,
-                   similar, suffixes, tables)
+from cases import (analysis, billion, following, index, large, matching, mining, scaling, servers,
+                   sets, similar, suffixes, tables)
 from harness import Bench
 
 DEFAULT_CASES = {
@@ -18,6 +18,7 @@ DEFAULT_CASES = {
     "index": index.run,
     "writes": index.run_writes,
     "tables": tables.run,
+    "following": following.run,
     "servers": servers.run,
 }
 CASES = {**DEFAULT_CASES, "large": large.run, "billion": billion.run}
