@@ -28,6 +28,10 @@ CALL swap('value', 'value % 10');
 CALL swap('ts', 'to_timestamp(100 - extract(epoch FROM ts))');
 CALL swap('sensor', 'value::int % 2');
 
+-- The event triggers fail no command.
+ALTER TABLE IF EXISTS nothing RENAME ts TO at;
+ALTER TABLE IF EXISTS nothing OWNER TO CURRENT_USER;
+
 -- Two time columns trade names and trade back, with a write between.
 ALTER TABLE t ADD other timestamptz DEFAULT '2030-01-01';
 CREATE PROCEDURE trade() LANGUAGE sql AS 'ALTER TABLE t RENAME ts TO spare; ALTER TABLE t RENAME other TO ts; ALTER TABLE t RENAME spare TO other';

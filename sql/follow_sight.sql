@@ -91,6 +91,17 @@ CREATE POLICY own ON t_matches USING (sensor = 'b');
 CALL op_refresh('t');
 SELECT seen('t_matches');
 
+-- A tenant who follows the table may refresh it, and gets no trigger on the matches.
+CALL op_unfollow('t');
+ALTER TABLE t ENABLE ROW LEVEL SECURITY;
+GRANT SELECT, TRIGGER ON t TO regress_opst_follower;
+SET ROLE regress_opst_follower;
+CALL op_follow('t');
+CALL op_refresh('t', '{"{1,2}"}');
+SELECT sensors('t_matches'), sensors('t_days'), has_table_privilege('t_matches', 'TRIGGER');
+RESET ROLE;
+ALTER TABLE t DISABLE ROW LEVEL SECURITY;
+
 -- A table that copies the triggers of another gets none of its parts.
 SET ROLE regress_opst_by_view;
 CREATE TABLE copy (sensor text, ts timestamptz, value int);

@@ -9,7 +9,7 @@ COLUMNS = "(sensor int, ts timestamptz, value float8)"
 
 def rows(sensors: int, first: int, last: int, step: str = "1 second") -> str:
     return f"""SELECT sensor, timestamptz '2000-01-01' + i * interval '{step}', random()
-               FROM generate_series({first}, {last}) AS i, generate_series(1, {sensors}) AS sensor"""
+        FROM generate_series({first}, {last}) AS i, generate_series(1, {sensors}) AS sensor"""
 
 
 def unrefreshed(bench: Bench, how: str, step: str, rows_a_commit: int) -> None:

@@ -68,6 +68,10 @@ $node->wait_for_catchup($standby);
 answers($standby, 'postgres', 0, 'after a refresh on the primary');
 is($reader->query($count), $before, 'an older snapshot there keeps its answer');
 undef $reader;
+$node->safe_psql('postgres', on_both(q{INSERT INTO @ SELECT k, to_timestamp(1), 1 FROM generate_series(5, 2000) AS k; CALL op_refresh('@'); DELETE FROM @ WHERE sensor > 4}) . $refresh);
+my $size = "SELECT pg_relation_size('plain_op_log')";
+my $grown = $node->safe_psql('postgres', $size);
+is($node->safe_psql('postgres', "VACUUM; $size"), $grown, "no vacuum truncates the log, which would cancel a standby's queries");
 $standby->stop;
 
 my $subscriber = start_server('subscriber');

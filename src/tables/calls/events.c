@@ -49,8 +49,8 @@ for_columns_of(List *sources, event_job job)
 		{
 			job.follow = lfirst(cell);
 			sql_attempt(run_job, &job,
-			            psprintf("what follows %s is not yet in step with it",
-			                     sql_relation(job.follow->source)));
+			            psprintf("what op_follow made as \"%s\" is not yet in step with its table",
+			                     job.follow->base));
 		}
 }
 
@@ -63,7 +63,7 @@ table_named(const RangeVar *name)
 static List *
 with_descendants(Oid table)
 {
-	return find_all_inheritors(table, NoLock, NULL);
+	return OidIsValid(table) ? find_all_inheritors(table, NoLock, NULL) : NIL;
 }
 
 /* Only a restore leaves a followed column with no state. */

@@ -154,8 +154,9 @@ set_owner(Oid part, Oid owner)
 	CommandCounterIncrement();
 }
 
+/* A trigger on _matches would show a creator the rows that the source hides. */
 static void
-guard_new_part(followed *follow, Oid id, follow_part part, Oid creator)
+guard_new_part(followed *follow, const source_table *source, Oid id, follow_part part, Oid creator)
 {
 	sql_role role;
 
@@ -167,7 +168,10 @@ guard_new_part(followed *follow, Oid id, follow_part part, Oid creator)
 	if (!OidIsValid(creator) || has_privs_of_role(creator, sql_owner(id)))
 		return;
 	sql_become_superuser(&role);
-	sql_define("GRANT INSERT, UPDATE, DELETE, TRUNCATE, REFERENCES, TRIGGER ON %s TO %s",
+	sql_define("GRANT INSERT%s ON %s TO %s",
+	           source_is_wholly_readable(source, creator)
+	               ? ", UPDATE, DELETE, TRUNCATE, REFERENCES, TRIGGER"
+	               : "",
 	           sql_relation(id), sql_role_name(creator));
 	sql_revert(&role);
 }
@@ -190,7 +194,7 @@ create_part(followed *follow, const source_table *source, follow_part part, Oid 
 	sql_revert(&role);
 	id = get_relname_relid(name, schema);
 	set_owner(id, source->owner);
-	guard_new_part(follow, id, part, creator);
+	guard_new_part(follow, source, id, part, creator);
 	storage_tie(follow, id);
 	if (publication != NULL)
 		publications_warn_unlogged(id, publication);
