@@ -102,6 +102,15 @@ SELECT sensors('t_matches'), sensors('t_days'), has_table_privilege('t_matches',
 RESET ROLE;
 ALTER TABLE t DISABLE ROW LEVEL SECURITY;
 
+-- A grant that was lent for some columns goes when another column takes the value's name.
+CREATE TABLE swapped AS SELECT sensor, ts, value, 0 AS secret FROM t;
+CALL op_follow('swapped', value_column => 'value', time_column => 'ts', sensor_column => 'sensor');
+GRANT SELECT (sensor, ts, value) ON swapped TO regress_opst_granted;
+SELECT has_table_privilege('regress_opst_granted', 'swapped_matches', 'SELECT');
+ALTER TABLE swapped RENAME value TO former;
+ALTER TABLE swapped RENAME secret TO value;
+SELECT has_table_privilege('regress_opst_granted', 'swapped_matches', 'SELECT');
+
 -- A table that copies the triggers of another gets none of its parts.
 SET ROLE regress_opst_by_view;
 CREATE TABLE copy (sensor text, ts timestamptz, value int);

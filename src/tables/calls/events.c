@@ -105,6 +105,9 @@ note_new_name(const event_job *job)
 	followed_note_rename(follow, rename->subname, rename->newname);
 	triggers_write_settings(follow);
 	match_types(job);
+
+	/* Another column may have taken the name, and have other readers. */
+	guards_recall(follow);
 }
 
 /* Under a lock that writers meet, which the command has as a rule, so that one refresh trusts it.
