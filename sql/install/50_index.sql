@@ -27,7 +27,8 @@ RETURNS TABLE (table_oid oid, row_id tid, start_pos integer)
 
 CREATE FUNCTION op_index_info(index regclass,
 	OUT format_version integer, OUT segments bigint, OUT series bigint, OUT points bigint,
-	OUT pending_points bigint, OUT dead_points bigint, OUT bytes bigint, OUT free_bytes bigint)
+	OUT pending_points bigint, OUT dead_points bigint, OUT bytes bigint, OUT free_bytes bigint,
+	OUT points_without_tree bigint)
 	AS 'MODULE_PATHNAME' LANGUAGE C VOLATILE STRICT PARALLEL RESTRICTED COST 1000;
 
 CREATE FUNCTION op_index_check(index regclass) RETURNS void

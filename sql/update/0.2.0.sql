@@ -6,6 +6,12 @@
 \ir ../install/72_forget.sql
 \ir ../install/73_follow_parts.sql
 
+-- No command adds a column to a function, short of dropping it with the views and grants on it.
+UPDATE pg_proc
+SET proallargtypes = proallargtypes || 'int8'::regtype::oid, proargmodes = proargmodes || 'o'::"char",
+	proargnames = proargnames || 'points_without_tree'::text
+WHERE oid = 'op_index_info(regclass)'::regprocedure;
+
 -- Followed tables get the present form now, so that no refresh need keep writers out for that.
 CREATE FUNCTION opst_move_followed(regclass) RETURNS void AS 'MODULE_PATHNAME' LANGUAGE C STRICT;
 SELECT opst_move_followed(oid) FROM pg_class AS c

@@ -1,4 +1,5 @@
 /* A segment of any kind finds what the definitions find, in the rows that are alive. */
+#include "core/segment/draft.h"
 #include "harness.h"
 #include "memory_segment.h"
 
@@ -18,7 +19,7 @@ typedef struct table
 static void
 fill_table(table *data)
 {
-	segment_batch batch = {0};
+	row_list list = {0};
 
 	data->rows = 1 + test_random(MAX_ROWS);
 	for (uint32_t r = 0; r < data->rows; r++)
@@ -39,10 +40,10 @@ fill_table(table *data)
 		data->found[r] = HOST_NEW_ZERO(bool, length);
 		test_store(&reader, data->values[r], length);
 		if (segment_row_of_series(&row, &reader))
-			segment_batch_add(&batch, r + 1, &row);
+			row_list_add(&list, r + 1, &row);
 	}
 	data->relation = test_random(3) ? MATCH_ORDER : MATCH_CARTESIAN;
-	memory_segment_write(&data->stored, &batch, data->relation,
+	memory_segment_write(&data->stored, &list, data->relation,
 	                     data->relation == MATCH_ORDER && test_random(2)
 	                         ? 1 + (int) test_random(test_random(4) ? 8 : SEGMENT_MAX_STRIDE)
 	                         : 1);
@@ -129,15 +130,22 @@ a_wrong_start_is_found(void)
 }
 
 static void
+discard(void *sink, const void *bytes, size_t size)
+{
+	(void) sink;
+	(void) bytes;
+	(void) size;
+}
+
+static void
 building_keeps_its_bound(void)
 {
-	uint32_t length = 100000;
+	uint32_t length = 250000;
+	size_t memory = 8 << 20, before;
 	double *values = test_values(length);
 	match_relation relation = test_random(3) ? MATCH_ORDER : MATCH_CARTESIAN;
-	segment_batch batch = {0};
 	segment_draft draft;
 	store_reader reader;
-	size_t before;
 	code_run row;
 
 	values[0] = 0;
@@ -145,9 +153,77 @@ building_keeps_its_bound(void)
 	CHECK(segment_row_of_series(&row, &reader));
 	test_peak_bytes();
 	before = test_peak_bytes();
-	segment_batch_add(&batch, 1, &row);
-	segment_build(&draft, &batch, relation, relation == MATCH_ORDER ? 1 + (int) test_random(2) : 1);
-	CHECK(test_peak_bytes() - before <= (size_t) length * SEGMENT_BUILD_BYTES);
+	draft_begin(&draft, relation, relation == MATCH_ORDER ? 1 + (int) test_random(2) : 1, memory);
+	draft_add(&draft, 1, &row);
+	draft_finish(&draft);
+	draft_write(&draft, discard, NULL);
+	CHECK(test_peak_bytes() - before <= memory);
+}
+
+typedef struct counted_source
+{
+	segment_source inner;
+	uint64_t bytes, matches;
+} counted_source;
+
+static void
+read_counted(void *arg, uint64_t offset, size_t size, void *out)
+{
+	counted_source *source = arg;
+
+	source->bytes += size;
+	source->inner.read(source->inner.source, offset, size, out);
+}
+
+static void
+count_match(void *arg, uint64_t id, uint32_t start)
+{
+	(void) id;
+	(void) start;
+	((counted_source *) arg)->matches++;
+}
+
+/* On/off runs have no rare key. Nor has flat data, but for its one glitch. */
+static void
+long_patterns_are_lookups(void)
+{
+	bool is_flat = test_random(3) == 0;
+	uint32_t length = 300000, points = is_flat ? 4000 : 600, expected = 0;
+	uint32_t at = test_random(length - points), *ranks = HOST_NEW(uint32_t, length);
+	match_relation relation = test_random(3) ? MATCH_ORDER : MATCH_CARTESIAN;
+	memory_segment stored = {0};
+	counted_source source;
+	segment_query query;
+	segment_draft draft;
+	segment part;
+
+	for (uint32_t i = 0, level = 1, left = 0; i < length; left--)
+	{
+		if (left == 0)
+		{
+			left = 20 + test_random(81);
+			level = is_flat ? 1 : 3 - level;
+		}
+		ranks[i++] = level;
+	}
+	ranks[at + 100 + test_random(points - 200)] += is_flat;
+	draft_begin(&draft, relation, relation == MATCH_ORDER ? 1 + (int) test_random(4) : 1, 8 << 20);
+	draft_add(&draft, 1, &(code_run){.codes = ranks, .count = length, .width = 4});
+	draft_finish(&draft);
+	draft_write(&draft, memory_segment_append, &stored);
+	memory_segment_open(&part, &stored);
+	segment_check(&part);
+	source = (counted_source){.inner = part.from};
+	part.from.read = read_counted;
+	part.from.source = &source;
+	segment_query_prepare(&query, ranks + at, points, relation);
+	query.found = count_match;
+	query.arg = &source;
+	segment_search(&part, &query);
+	for (uint32_t i = 0; i + points <= length; i++)
+		expected += memcmp(ranks + i, ranks + at, points * sizeof(*ranks)) == 0;
+	CHECK(relation == MATCH_ORDER ? source.matches == expected : source.matches >= expected);
+	CHECK(source.bytes < (uint64_t) length * sizeof(*ranks) / 4);
 }
 
 int
@@ -156,5 +232,6 @@ main(void)
 	test_run("searches", 600, searches);
 	test_run("a wrong start is found", 100, a_wrong_start_is_found);
 	test_run("building keeps its memory bound", 24, building_keeps_its_bound);
+	test_run("long patterns are lookups", 12, long_patterns_are_lookups);
 	return test_finish();
 }

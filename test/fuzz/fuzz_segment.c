@@ -11,12 +11,6 @@ ignore_match(void *arg, uint64_t id, uint32_t start)
 }
 
 static void
-add_row(void *batch, uint64_t id, const code_run *row)
-{
-	segment_batch_add(batch, id, row);
-}
-
-static void
 search(void *part)
 {
 	uint32_t length = 1 + test_random(40);
@@ -31,17 +25,17 @@ search(void *part)
 static void
 use_segment(void *stored)
 {
-	segment_batch batch = {0};
+	row_list list = {0};
 	memory_segment merged;
 	segment part, again;
 
 	memory_segment_open(&part, stored);
 	for (int i = 0; i < 4; i++)
 		test_is_refused(search, &part);
-	segment_each_row(&part, add_row, &batch);
-	if (batch.rows > 0 && batch.text.length < 500)
+	segment_each_row(&part, row_list_add, &list);
+	if (list.count > 0 && list.places < 500)
 	{
-		memory_segment_write(&merged, &batch, (match_relation) part.header.relation,
+		memory_segment_write(&merged, &list, (match_relation) part.header.relation,
 		                     part.header.stride);
 		memory_segment_open(&again, &merged);
 	}

@@ -23,10 +23,10 @@ static memory_segment
 sound_segment(void)
 {
 	match_relation relation = test_random(2) ? MATCH_ORDER : MATCH_CARTESIAN;
-	segment_batch batch = {0};
+	row_list list = {0};
 	memory_segment stored;
 
-	while (batch.rows < 3)
+	while (list.count < 3)
 	{
 		uint32_t length = test_random(400);
 		store_reader reader;
@@ -34,9 +34,9 @@ sound_segment(void)
 
 		test_store(&reader, test_values(length), length);
 		if (segment_row_of_series(&row, &reader))
-			segment_batch_add(&batch, batch.rows + 1, &row);
+			row_list_add(&list, list.count + 1, &row);
 	}
-	memory_segment_write(&stored, &batch, relation,
+	memory_segment_write(&stored, &list, relation,
 	                     relation == MATCH_ORDER ? 1 + (int) test_random(3) : 1);
 	return stored;
 }

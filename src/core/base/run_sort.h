@@ -2,15 +2,12 @@
 #ifndef OPST_RUN_SORT_H
 #define OPST_RUN_SORT_H
 
-#include "core/base/spool.h"
-
-#define RUN_SORT_BYTES (sizeof(uint64_t) + sizeof(uint32_t))
+#include "core/base/run_merge.h"
 
 /* Zero it and set `run_length`, the most pairs to hold in memory, to begin. */
 typedef struct run_sort
 {
 	size_t run_length;
-	uint64_t total;
 
 	/* The pairs still to be sorted, and later the batch last given. */
 	uint64_t *keys;
@@ -18,11 +15,7 @@ typedef struct run_sort
 
 	/* The rest is private. */
 	size_t count, capacity;
-	spool run_keys, run_tags;
-	struct sorted_run *runs;
-	size_t run_count, buffer_length;
-	uint64_t *buffered_keys;
-	uint32_t *buffered_tags;
+	run_merge runs;
 } run_sort;
 
 extern void run_sort_make_room(run_sort *sort);
@@ -34,7 +27,6 @@ run_sort_add(run_sort *sort, uint64_t key, uint32_t tag)
 		run_sort_make_room(sort);
 	sort->keys[sort->count] = key;
 	sort->tags[sort->count++] = tag;
-	sort->total++;
 }
 
 extern void run_sort_finish(run_sort *sort);

@@ -14,6 +14,7 @@ typedef struct sorter
 {
 	uint64_t *spare_keys;
 	uint32_t *spare_tags;
+	size_t spare_count;
 	uint32_t min_group;
 } sorter;
 
@@ -119,7 +120,7 @@ sort_range(const sorter *sorter, uint64_t *keys, uint32_t *tags, size_t count)
 		host_tick(i);
 	}
 	sort_counts_to_starts(next, buckets);
-	if (count > SORT_SPARE_COUNT)
+	if (count > sorter->spare_count)
 		permute_in_place(keys, tags, shift, buckets, next, count);
 	else
 		permute_by_copy(sorter, keys, tags, shift, buckets, next, count);
@@ -137,11 +138,10 @@ sort_range(const sorter *sorter, uint64_t *keys, uint32_t *tags, size_t count)
 	}
 }
 
-void
-sort_tagged_groups(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_group)
+static void
+sort_with_spare(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_group, size_t spare)
 {
-	sorter sorter = {.min_group = HOST_MAX(min_group, 2)};
-	size_t spare = HOST_MIN(count, SORT_SPARE_COUNT);
+	sorter sorter = {.spare_count = spare, .min_group = HOST_MAX(min_group, 2)};
 
 	if (count < sorter.min_group)
 		return;
@@ -154,6 +154,19 @@ sort_tagged_groups(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_gr
 	sorter.spare_tags = (uint32_t *) (sorter.spare_keys + spare);
 	sort_range(&sorter, keys, tags, count);
 	host_free(sorter.spare_keys);
+}
+
+void
+sort_tagged_groups(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_group)
+{
+	sort_with_spare(keys, tags, count, min_group, HOST_MIN(count, SORT_SPARE_COUNT));
+}
+
+/* Only permuting in place reorders equal keys. */
+void
+sort_tagged_stably(uint64_t *keys, uint32_t *tags, size_t count)
+{
+	sort_with_spare(keys, tags, count, 2, count);
 }
 
 void

@@ -12,9 +12,12 @@
 /* Sorts both arrays by key, not stably. */
 extern void sort_tagged(uint64_t *keys, uint32_t *tags, size_t count);
 
+/* The same, stably, with a copy of both arrays. */
+extern void sort_tagged_stably(uint64_t *keys, uint32_t *tags, size_t count);
+
 /*
- * The same, but a set of fewer than `min_group` keys that is alone in having some prefix of bits
- * may be left in any order.
+ * As sort_tagged, but a set of fewer than `min_group` keys that is alone in having some prefix of
+ * bits may be left in any order.
  */
 extern void sort_tagged_groups(uint64_t *keys, uint32_t *tags, size_t count, uint32_t min_group);
 

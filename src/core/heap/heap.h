@@ -74,12 +74,6 @@ extern uint32_t heap_step(heap_builder *builder, uint32_t position, uint32_t par
 
 extern void heap_finish(heap_builder *builder, position_heap *heap);
 
-/* The Cartesian position heap of a text, in linear time. */
-extern void heap_build_cartesian(position_heap *heap, const rank_text *text);
-
-/* The letters of a pattern prepared under 'cartesian', for such a heap. */
-extern uint32_t *heap_cartesian_letters(const match_pattern *pattern);
-
 typedef struct heap_hits
 {
 	uint32_t first, end; /* these nodes' positions all match */

@@ -1,18 +1,14 @@
 /*
  * An index segment: rows as ranks, with entries for their positions, in one string of bytes that is
- * searched where it lies. The entries are a suffix tree or a position heap, which are built in
- * memory, or else are in order of key (key.h). docs/formats.md has the layout.
+ * searched where it lies. The entries are in order of key (key.h), then of their load of the text,
+ * and then as in that load's suffix tree. docs/formats.md has the layout, and the earlier kinds.
  */
 #ifndef OPST_SEGMENT_H
 #define OPST_SEGMENT_H
 
 #include "core/heap/heap.h"
-#include "core/tree/tree.h"
 
 #define SEGMENT_MAX_STRIDE 64
-
-/* The most that building takes for each point of a batch, on any data. */
-#define SEGMENT_BUILD_BYTES 72
 
 /* A row's id is never this; it marks the row dead. */
 #define SEGMENT_DEAD_ROW 0
@@ -24,33 +20,36 @@
 /* A row is a run of codes of 1, 2 or 4 bytes, where 0 is a gap. False if it has only gaps. */
 extern bool segment_row_of_series(code_run *row, store_reader *series);
 
-typedef struct segment_batch
-{
-	rank_text text; /* each row is followed by a gap */
-	size_t text_capacity;
-	uint32_t highest;
-	uint32_t rows;
-	uint64_t *ids;
-	uint32_t *starts;
-	size_t id_capacity, start_capacity;
-} segment_batch;
-
-/* Zero the batch to begin. */
-extern void segment_batch_add(segment_batch *batch, uint64_t id, const code_run *row);
-
-/* Gives each row in turn, as narrow as they all allow, and frees the batch. */
-extern void segment_batch_drain(segment_batch *batch,
-                                void (*visit)(void *arg, uint64_t id, const code_run *row),
-                                void *arg);
-
+/*
+ * A header's kind. Up to 32 it is format 1: a single tree, or under 'cartesian' a position heap
+ * with letters of so many bits. The last is format 2, in order of key alone. Those between are
+ * lengths of a load, eight to an octave.
+ */
+#define SEGMENT_FIRST_LOAD 64
+#define SEGMENT_LAST_LOAD 223
 #define SEGMENT_KEYED UINT8_MAX
+
+HOST_INLINE uint32_t
+segment_load_of(uint8_t kind)
+{
+	return kind < SEGMENT_FIRST_LOAD || kind > SEGMENT_LAST_LOAD
+	           ? UINT32_MAX
+	           : (64U + kind % 8 * 8) << (kind - SEGMENT_FIRST_LOAD) / 8;
+}
+
+/* The points for which a load's suffixes are sure to be in order, in however long a row. */
+HOST_INLINE uint32_t
+segment_reach(uint32_t load)
+{
+	return HOST_MAX(load / 16, 64);
+}
 
 typedef struct segment_header
 {
 	uint8_t relation;
 	uint8_t stride;
 	uint8_t width;
-	uint8_t letter_bits; /* of a heap, or SEGMENT_KEYED */
+	uint8_t kind;
 	uint32_t rows;
 	uint32_t length;  /* of the text */
 	uint32_t entries; /* suffixes or heap nodes */
@@ -59,28 +58,10 @@ typedef struct segment_header
 HOST_INLINE bool
 segment_is_heap(const segment_header *header)
 {
-	return header->relation == MATCH_CARTESIAN && header->letter_bits != SEGMENT_KEYED;
+	return header->relation == MATCH_CARTESIAN && header->kind < SEGMENT_FIRST_LOAD;
 }
 
-typedef struct keyed_builder keyed_builder;
-
-typedef struct segment_draft
-{
-	segment_header header;
-	keyed_builder *keyed; /* in place of the rest */
-	segment_batch *batch;
-	suffix_tree tree;
-	position_heap heap;
-} segment_draft;
-
-/* Building is the slow part, and is apart from writing so that it needs no lock. */
-extern void segment_build(segment_draft *draft, segment_batch *batch, match_relation relation,
-                          int stride);
-
 typedef void (*segment_sink)(void *sink, const void *bytes, size_t size);
-
-/* Writes the bytes in order, frees the draft, and empties its batch or builder. */
-extern void segment_write(segment_draft *draft, segment_sink write, void *sink);
 
 /* `read` is only asked for bytes within `size`. `fail` does not return; `read` need not. */
 typedef struct segment_source
@@ -125,7 +106,7 @@ typedef struct segment_query
 
 	/* Prepared on first use. */
 	match_pattern *tails[SEGMENT_MAX_STRIDE];
-	uint64_t tail_keys[SEGMENT_MAX_STRIDE];
+	struct window_list *windows;
 	uint32_t *letters;
 } segment_query;
 
@@ -145,9 +126,5 @@ extern void segment_read_starts(const segment *part, uint32_t first, uint32_t co
                                 uint32_t *starts);
 extern heap_node segment_read_node(void *part, uint32_t number);
 extern uint64_t segment_key_at(const segment *part, uint32_t position);
-extern void segment_require(const segment *part, bool holds, const char *reason);
-extern void segment_check_key(const segment *part, uint32_t entry, uint64_t key,
-                              uint64_t *previous);
-extern void segment_check_keyed(const segment *part);
 
 #endif

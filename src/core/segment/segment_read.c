@@ -1,5 +1,6 @@
 /* Reads the parts of a segment, trusting none of its bytes. */
 #include "core/base/bits.h"
+#include "core/segment/key.h"
 #include "core/segment/segment.h"
 
 #define ROW_BATCH 256
@@ -14,8 +15,8 @@ segment_lay_out(segment *part)
 	uint64_t end;
 
 	part->position_bits = bits_needed(header->length);
-	part->entry_bits = !segment_is_heap(header) ? part->position_bits
-	                                            : 3 * part->position_bits + header->letter_bits;
+	part->entry_bits =
+		!segment_is_heap(header) ? part->position_bits : 3 * part->position_bits + header->kind;
 	part->ids = sizeof(segment_header);
 	part->starts = part->ids + (uint64_t) header->rows * sizeof(uint64_t);
 	part->text = part->starts + ((uint64_t) header->rows + 1) * sizeof(uint32_t);
@@ -42,7 +43,8 @@ segment_open(segment *part, const segment_source *from)
 	if (header->relation > MATCH_CARTESIAN || header->stride < 1 ||
 	    header->stride > (header->relation == MATCH_ORDER ? SEGMENT_MAX_STRIDE : 1) ||
 	    (header->width != 1 && header->width != 2 && header->width != 4) ||
-	    (header->letter_bits > 32 && header->letter_bits != SEGMENT_KEYED) ||
+	    (header->kind > 32 && header->kind != SEGMENT_KEYED &&
+	     segment_load_of(header->kind) == UINT32_MAX) ||
 	    header->length > RANK_TEXT_MAX_LENGTH || header->rows < 1 ||
 	    header->rows > header->length || header->entries > header->length ||
 	    segment_lay_out(part) != from->size)
@@ -71,6 +73,22 @@ segment_read_text(const segment *part, uint32_t start, uint32_t count, void *cod
 	size_t width = part->header.width;
 
 	part->from.read(part->from.source, part->text + start * width, count * width, codes);
+}
+
+uint64_t
+segment_key_at(const segment *part, uint32_t position)
+{
+	match_relation relation = (match_relation) part->header.relation;
+	uint32_t codes[KEY_REACH + 1], ranks[KEY_REACH + 1];
+	code_run row = {.codes = codes,
+	                .count = HOST_MIN(relation == MATCH_ORDER ? SHAPE_POINTS : KEY_REACH + 1,
+	                                  part->header.length - position),
+	                .width = part->header.width};
+	uint64_t key;
+
+	segment_read_text(part, position, row.count, codes);
+	key_row(relation, &row, 0, 1, ranks, &key);
+	return key;
 }
 
 void
@@ -145,7 +163,7 @@ segment_read_node(void *source, uint32_t number)
 	uint64_t bit = read_entries(part, number, 1, bytes);
 	heap_node node = {checked_start(part, bits_get(bytes, bit, bits)),
 	                  bits_get(bytes, bit + bits, bits), bits_get(bytes, bit + 2 * bits, bits),
-	                  bits_get(bytes, bit + 3 * bits, part->header.letter_bits)};
+	                  bits_get(bytes, bit + 3 * bits, part->header.kind)};
 
 	if (node.end <= number || node.end > part->header.entries || node.reach >= part->header.entries)
 		part->from.fail(part->from.source, "a heap node points outside its segment");

@@ -121,7 +121,7 @@ rank_by_scaling(const value_source *series, uint32_t *ranks)
 static run_sort
 sort_for(uint32_t count, size_t room)
 {
-	size_t fitting = room / RUN_SORT_BYTES;
+	size_t fitting = room / RUN_PAIR_BYTES;
 
 	return (run_sort){.run_length = count <= fitting / 3 || count + SORT_SPARE_COUNT <= fitting
 	                                    ? count

@@ -13,6 +13,7 @@
  *   lowest place.
  */
 #include "core/tree/link.h"
+#include "core/tree/cartesian.h"
 
 /* Names a number within a pair, as an address would not last while the pairs are paged. */
 typedef struct field
@@ -63,6 +64,18 @@ link_begin(linker *state, const packed_text *text, uint32_t context, uint32_t su
 	paged_begin(&state->pairs, sizeof(link_pair), suffixes, room - HOST_MIN(room, taken));
 }
 
+void
+link_begin_cartesian(linker *state, const rank_text *distances, uint32_t context)
+{
+	*state = (linker){.text = packed_of(distances),
+	                  .of_distances = true,
+	                  .context = context,
+	                  .room = HOST_ANY_ROOM,
+	                  .head = LINK_NONE,
+	                  .above_new_head = LINK_NONE};
+	paged_begin(&state->pairs, sizeof(link_pair), distances->length, HOST_ANY_ROOM);
+}
+
 uint32_t
 link_add_root(linker *state, uint32_t depth, uint32_t first_place)
 {
@@ -89,6 +102,8 @@ compare_edge(const linker *state, const link_edge *edge, uint32_t start, uint32_
 		return -1;
 	if (is_end(edge))
 		return 1;
+	if (state->of_distances)
+		return (int) cartesian_letter(state->text.codes, start, depth) - (int) edge->below;
 	return state->text.width == 2 ? match_step_compare(&step, state->text.codes, 2, start, depth)
 	                              : match_step_compare(&step, state->text.codes, 4, start, depth);
 }
@@ -98,6 +113,11 @@ next_edge(linker *state, uint32_t start, uint32_t depth)
 {
 	link_edge edge = {.child = LINK_LEAF | start, .sides = {LINK_NONE, LINK_NONE}};
 
+	if (state->of_distances)
+	{
+		edge.below = cartesian_letter(state->text.codes, start, depth);
+		return edge;
+	}
 	window_move(&state->window, start, start + depth);
 	if (packed_at(&state->text, start + depth) != RANK_GAP)
 	{

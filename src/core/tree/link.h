@@ -25,7 +25,7 @@ typedef struct link_node
 
 /*
  * A step, with its offsets plus one so that MATCH_NONE is 0. below = above means "equal", or the
- * end of the suffix if both are 0.
+ * end of the suffix if both are 0. In a text of distances, `below` is the letter.
  */
 typedef struct link_edge
 {
@@ -46,6 +46,7 @@ typedef struct link_pair
 typedef struct linker
 {
 	packed_text text;
+	bool of_distances;
 	uint32_t context;
 	size_t room;
 	paged_array pairs; /* the roots come first */
@@ -59,6 +60,9 @@ typedef struct linker
 /* What does not fit in `room` goes to files. The text's ranks should be dense: see window.h. */
 extern void link_begin(linker *state, const packed_text *text, uint32_t context, uint32_t suffixes,
                        size_t room);
+
+/* The same for the Cartesian tree, in memory, from the text's distances (cartesian.h). */
+extern void link_begin_cartesian(linker *state, const rank_text *distances, uint32_t context);
 
 /* Before any insertion. `depth` is the context, or less for suffixes that end there. */
 extern uint32_t link_add_root(linker *state, uint32_t depth, uint32_t first_place);

@@ -61,7 +61,8 @@ link_end(linker *state, link_put put, void *arg)
 	lister list = {.tree = state};
 	uint64_t step = 0;
 
-	window_release(&state->window);
+	if (!state->of_distances)
+		window_release(&state->window);
 	paged_begin(&list.stack, sizeof(pending), 0, state->room / 16);
 	for (uint32_t root = 0; root < state->root_count; root++)
 	{

@@ -63,8 +63,8 @@ trim_depths(suffix_tree *tree)
 	tree->common = host_resize(tree->common, tree->count * sizeof(uint32_t));
 }
 
-static void
-sort_by_keys(suffix_tree *tree, const rank_text *text, uint32_t points, uint32_t min_support)
+static uint64_t *
+sorted_keys(suffix_tree *tree, const rank_text *text, uint32_t points, uint32_t min_support)
 {
 	int bits = text->length < DEAL_MIN_LENGTH ? 2 : DEAL_BITS;
 	uint32_t *next = HOST_NEW_ZERO(uint32_t, 1 << bits);
@@ -79,7 +79,19 @@ sort_by_keys(suffix_tree *tree, const rank_text *text, uint32_t points, uint32_t
 	for (uint32_t b = 0; b < 1U << bits; start = next[b++])
 		sort_tagged_groups(keys + start, tree->starts + start, next[b] - start, min_support);
 	host_free(next);
-	keys_to_depths(tree, keys);
+	return keys;
+}
+
+static void
+sort_by_keys(suffix_tree *tree, const rank_text *text, uint32_t points, uint32_t min_support)
+{
+	keys_to_depths(tree, sorted_keys(tree, text, points, min_support));
+}
+
+uint64_t *
+tree_begin(suffix_tree *tree, const rank_text *text)
+{
+	return sorted_keys(tree, text, SHAPE_POINTS, 2);
 }
 
 void
@@ -89,37 +101,25 @@ tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth)
 	trim_depths(tree);
 }
 
-static void
-build_untrimmed(suffix_tree *tree, const rank_text *text, tree_goal goal)
+void
+tree_build_for(suffix_tree *tree, const rank_text *text, tree_goal goal)
 {
 	packed_text packed = packed_of(text);
+	bool is_done;
 
 	host_expect((size_t) text->length * TREE_BYTES);
 	sort_by_keys(tree, text, HOST_MIN(goal.max_depth, SHAPE_POINTS), goal.min_support);
-	if (tree_refine(tree, &packed, goal, TREE_WHOLE))
-		return;
+	is_done = tree_refine(tree, &packed, goal, TREE_WHOLE);
 
 	/* Suffix links run through small groups too, so those must be sorted after all. */
-	if (goal.min_support > 2)
+	if (!is_done && goal.min_support > 2)
 	{
 		tree_release(tree);
 		sort_by_keys(tree, text, SHAPE_POINTS, 2);
 	}
 	trim_depths(tree);
-	tree_link(tree, text);
-}
-
-void
-tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support)
-{
-	build_untrimmed(tree, text, (tree_goal){.min_support = min_support, .max_depth = UINT32_MAX});
-}
-
-void
-tree_build_for(suffix_tree *tree, const rank_text *text, tree_goal goal)
-{
-	build_untrimmed(tree, text, goal);
-	trim_depths(tree);
+	if (!is_done)
+		tree_link(tree, text);
 }
 
 void
@@ -222,20 +222,31 @@ order_by_full_tree(suffix_tree *tree, const rank_text *text)
 }
 
 void
+tree_complete(suffix_tree *tree, uint64_t *keys, const rank_text *text, bool is_sparse)
+{
+	packed_text packed = packed_of(text);
+
+	keys_to_depths(tree, keys);
+	if (tree_refine(tree, &packed, (tree_goal){.min_support = 2, .max_depth = UINT32_MAX},
+	                is_sparse ? TREE_SPARSE : TREE_WHOLE))
+		return;
+	trim_depths(tree);
+	if (is_sparse)
+		order_by_full_tree(tree, text);
+	else
+		tree_link(tree, text);
+}
+
+void
 tree_build_sparse(suffix_tree *tree, const rank_text *text, uint32_t *starts, uint32_t count)
 {
 	uint64_t *keys = HOST_NEW(uint64_t, count);
-	packed_text packed = packed_of(text);
 
 	shape_keys_at(text->ranks, starts, 1, count, keys);
 	sort_tagged(keys, starts, count);
-	tree->count = count;
-	tree->starts = starts;
-	keys_to_depths(tree, keys);
+	*tree = (suffix_tree){.count = count, .starts = starts};
+	tree_complete(tree, keys, text, true);
 	trim_depths(tree);
-	if (!tree_refine(tree, &packed, (tree_goal){.min_support = 2, .max_depth = UINT32_MAX},
-	                 TREE_SPARSE))
-		order_by_full_tree(tree, text);
 }
 
 void

@@ -26,12 +26,6 @@ typedef struct suffix_tree
  */
 extern void tree_build(suffix_tree *tree, const rank_text *text, uint32_t min_support);
 
-/*
- * The same, but it keeps 4 idle bytes a suffix. That is for building tree after tree: malloc uses
- * a large block again only if it was freed whole, and fresh pages can cost a third of the time.
- */
-extern void tree_build_untrimmed(suffix_tree *tree, const rank_text *text, uint32_t min_support);
-
 /* Which nodes must be right: those with that many leaves, and down to that depth. */
 typedef struct tree_goal
 {
@@ -55,6 +49,12 @@ extern bool tree_build_part(suffix_tree *tree, const packed_text *text, const tr
 
 /* Only the top of the tree, down to a depth of at most SHAPE_POINTS. */
 extern void tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth);
+
+/* The first half of tree_build: the starts are in order of their shape keys, which it returns. */
+extern uint64_t *tree_begin(suffix_tree *tree, const rank_text *text);
+
+/* The second half, which takes over the keys. It also serves a sparse tree. */
+extern void tree_complete(suffix_tree *tree, uint64_t *keys, const rank_text *text, bool is_sparse);
 
 /*
  * The sparse tree of `count` distinct positions, none a gap. It takes over `starts`, which comes

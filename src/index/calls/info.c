@@ -8,16 +8,22 @@
 #include "index/pages/meta.h"
 #include "index/pages/totals.h"
 
-#define INFO_COLUMNS 8
+/* Before ALTER EXTENSION UPDATE, the function lacks the last. */
+#define INFO_COLUMNS 9
 
 static void
 add_counts(Relation table, Relation index, void *arg)
 {
 	index_totals totals = totals_of_index(index);
-	int64 *sums = arg, counts[INFO_COLUMNS] = {totals.version,         totals.segments,
-	                                           totals.series,          totals.points,
-	                                           totals.pending_points,  totals.dead_points,
-	                                           totals.blocks * BLCKSZ, totals.free_blocks * BLCKSZ};
+	int64 *sums = arg, counts[INFO_COLUMNS] = {totals.version,
+	                                           totals.segments,
+	                                           totals.series,
+	                                           totals.points,
+	                                           totals.pending_points,
+	                                           totals.dead_points,
+	                                           totals.blocks * BLCKSZ,
+	                                           totals.free_blocks * BLCKSZ,
+	                                           totals.points_without_tree};
 
 	sums[0] = Max(sums[0], counts[0]);
 	for (int i = 1; i < INFO_COLUMNS; i++)

@@ -4,7 +4,7 @@
 
 #include "access/xlogdefs.h"
 
-#include "core/segment/segment.h"
+#include "core/segment/draft.h"
 #include "index/pages/directory_view.h"
 
 /* Writes it at the end of the file, and frees the draft. No directory lists it yet. */

@@ -5,7 +5,7 @@
 #ifndef OPST_DIRECTORY_WRITER_H
 #define OPST_DIRECTORY_WRITER_H
 
-#include "core/segment/segment.h"
+#include "core/segment/draft.h"
 #include "index/pages/directory_view.h"
 
 typedef enum writer_mode

@@ -7,7 +7,7 @@
 
 #define META_BLOCK 0
 #define META_MAGIC 0x6F707374 /* "opst" */
-#define META_VERSION 2
+#define META_VERSION 3
 #define RING_PAGES 64
 
 typedef struct index_meta

@@ -42,7 +42,7 @@ segment_pages_write(segment_draft *draft, segment_pages_put put, void *arg)
 {
 	page_sink sink = {.put = put, .arg = arg};
 
-	segment_write(draft, append_bytes, &sink);
+	draft_write(draft, append_bytes, &sink);
 	if (sink.used > 0)
 		finish_page(&sink);
 }

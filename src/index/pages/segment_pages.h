@@ -2,7 +2,7 @@
 #ifndef OPST_SEGMENT_PAGES_H
 #define OPST_SEGMENT_PAGES_H
 
-#include "core/segment/segment.h"
+#include "core/segment/draft.h"
 #include "index/pages/directory_view.h"
 
 /* Takes page `number`, counted from 0. Only the last is shorter than PAGE_BYTES. */

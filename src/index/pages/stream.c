@@ -22,6 +22,16 @@ stream_open_segment(index_stream *stream, segment *part, index_view *view,
 		stream_fail(stream, "a segment does not match the directory");
 }
 
+bool
+stream_lacks_tree(index_view *view, const segment_entry *entry)
+{
+	index_stream stream;
+	segment part;
+
+	stream_open_segment(&stream, &part, view, entry);
+	return part.header.kind == SEGMENT_KEYED;
+}
+
 void
 stream_fail(void *source, const char *reason)
 {

@@ -22,6 +22,9 @@ extern void stream_open(index_stream *stream, index_view *view, const segment_en
 extern void stream_open_segment(index_stream *stream, segment *part, index_view *view,
                                 const segment_entry *entry);
 extern void stream_read(void *stream, uint64 offset, size_t size, void *out);
+/* Whether a segment is of format 2, whose entries are in order of key alone. */
+extern bool stream_lacks_tree(index_view *view, const segment_entry *entry);
+
 extern void stream_fail(void *stream, const char *reason) __attribute__((noreturn));
 
 /* For the keeper alone. Each page changes at once, but not all of them together. */

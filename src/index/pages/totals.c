@@ -2,6 +2,7 @@
 #include "postgres.h"
 
 #include "index/pages/pending.h"
+#include "index/pages/stream.h"
 #include "index/pages/totals.h"
 
 static void
@@ -26,7 +27,7 @@ sum_view(index_view *view, void *arg)
 	                         .blocks = view->blocks,
 	                         .free_blocks = view->blocks};
 	pending_each_row(view, count_pending_row, totals);
-	totals->points = totals->pending_points;
+	totals->points = totals->points_without_tree = totals->pending_points;
 	foreach (cell, view->entries)
 	{
 		const segment_entry *entry = lfirst(cell);
@@ -34,6 +35,8 @@ sum_view(index_view *view, void *arg)
 		totals->series += entry->rows - entry->dead_rows;
 		totals->points += entry->points - entry->dead_points;
 		totals->dead_points += entry->dead_points;
+		if (stream_lacks_tree(view, entry))
+			totals->points_without_tree += entry->points - entry->dead_points;
 	}
 	for (size_t i = 0; i < used_count; i++)
 		totals->free_blocks -= used[i].count;

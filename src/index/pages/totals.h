@@ -11,6 +11,7 @@ typedef struct index_totals
 	int64 segments;
 	int64 series, points; /* those alive, pending ones included */
 	int64 pending_points, dead_points;
+	int64 points_without_tree; /* pending, or in segments of format 2 */
 	int64 blocks, free_blocks;
 } index_totals;
 

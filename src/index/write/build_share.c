@@ -4,7 +4,6 @@
 #include "access/parallel.h"
 #include "access/tableam.h"
 #include "commands/progress.h"
-#include "commands/tablespace.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 
@@ -58,8 +57,7 @@ build_share(Relation table, Relation index, IndexInfo *info, TableScanDesc scan,
 	MemoryContext caller;
 	double table_rows;
 
-	PrepareTempTablespaces();
-	maker_begin_build(&state.maker, index, processes, store_directly, index);
+	maker_begin(&state.maker, index, processes, store_directly, index);
 	caller = scope_begin_unlimited();
 	state.batch_context = MemoryContextSwitchTo(caller);
 	state.row_context =

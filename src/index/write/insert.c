@@ -15,7 +15,7 @@ add_as_segment(Relation index, uint64 id, const code_run *row)
 {
 	segment_maker maker;
 
-	maker_begin(&maker, index, writer_store_new, index);
+	maker_begin(&maker, index, 1, writer_store_new, index);
 	maker_add(&maker, id, row);
 	maker_flush(&maker);
 }

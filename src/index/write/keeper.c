@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "catalog/pg_class.h"
-#include "commands/tablespace.h"
 #include "miscadmin.h"
 #include "storage/latch.h"
 #include "storage/lmgr.h"
@@ -30,7 +29,6 @@ void
 keeper_begin(index_keeper *keeper, Relation index, BufferAccessStrategy strategy)
 {
 	*keeper = (index_keeper){index, strategy};
-	PrepareTempTablespaces();
 	while (!try_lock(index, ExclusiveLock))
 	{
 		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
@@ -59,7 +57,7 @@ hold_all(index_writer *writer)
 }
 
 List *
-keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(List *entries))
+keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(index_view *view))
 {
 	index_writer writer;
 	List *chosen;
@@ -70,7 +68,7 @@ keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(List *entrie
 	view_open(view, keeper->index);
 	view->strategy = keeper->strategy;
 	view->throttled = true;
-	chosen = choose(view->entries);
+	chosen = choose(view);
 	if (chosen != NIL)
 		hold_all(&writer);
 

@@ -21,7 +21,7 @@ extern void keeper_end(index_keeper *keeper);
  * Opens a view in the current context, and lets `choose` pick from its entries. Unless that gives
  * NIL, none of the view's segments moves or goes until the keeper ends. Reading them is throttled.
  */
-extern List *keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(List *entries));
+extern List *keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(index_view *view));
 
 /* For an insert, before it takes the writer's lock: keeps any keeper out. False if there is one. */
 extern bool keeper_shut_out(Relation index);

@@ -10,7 +10,7 @@
 #define FIRST_TIER_POINTS (1 << 18)
 #define FULL_TIER 8
 
-/* An insert rebuilds no more than this, which takes a few hundredths of a second. */
+/* An insert rebuilds no more than this, which takes about a tenth of a second. */
 #define MOST_POINTS (1 << 20)
 
 typedef struct writer_target
@@ -27,7 +27,6 @@ store_as_writer(void *arg, segment_draft *draft)
 	writer_add_segment(&target->writer, draft, target->origin);
 }
 
-/* Makers begin before the lock, under which no catalog may be read. */
 bool
 merge_pending(Relation index, writer_mode mode, uint64 least_bytes)
 {
@@ -36,7 +35,7 @@ merge_pending(Relation index, writer_mode mode, uint64 least_bytes)
 	segment_maker maker;
 	bool due;
 
-	maker_begin(&maker, index, store_as_writer, &target);
+	maker_begin(&maker, index, 1, store_as_writer, &target);
 	if (!writer_begin(&target.writer, index, mode))
 		return false;
 	due = meta->pending_tail - meta->pending_head >= least_bytes;
@@ -116,7 +115,7 @@ merge_small(Relation index)
 	segment_maker maker;
 	bool alone;
 
-	maker_begin(&maker, index, store_as_writer, &target);
+	maker_begin(&maker, index, 1, store_as_writer, &target);
 	alone = keeper_shut_out(index);
 	if (writer_begin(&target.writer, index, WRITER_TRY))
 	{

@@ -43,17 +43,20 @@ smallest(List *entries)
 	return sorted;
 }
 
+/* One that has dead rows, or is of a format that had no trees. */
 static List *
-first_wasteful(List *entries, bool any_waste)
+first_to_rewrite(index_view *view, bool any_waste)
 {
 	ListCell *cell;
 
-	foreach (cell, entries)
+	foreach (cell, view->entries)
 	{
 		segment_entry *entry = lfirst(cell);
+		uint64 live = entry_live_size(entry);
+		bool is_wasteful = entry->dead_rows > 0 &&
+		                   (any_waste || live < ((uint64) entry->points + entry->rows) * 2 / 3);
 
-		if (entry->dead_rows > 0 && entry_live_size(entry) <= maker_most_points() &&
-		    (any_waste || entry_live_size(entry) < ((uint64) entry->points + entry->rows) * 2 / 3))
+		if (live <= maker_most_points() && (is_wasteful || stream_lacks_tree(view, entry)))
 			return list_make1(entry);
 	}
 	return NIL;
@@ -61,9 +64,9 @@ first_wasteful(List *entries, bool any_waste)
 
 /* The segments of a parallel build are few, and are no reason to write them all again. */
 static List *
-choose_due(List *entries)
+choose_due(index_view *view)
 {
-	List *sorted = smallest(entries);
+	List *sorted = smallest(view->entries);
 	uint64 total = 0, below = 0;
 	ListCell *cell;
 	int count = 0;
@@ -82,15 +85,15 @@ choose_due(List *entries)
 		else if (entry->state != ENTRY_BUILT)
 			below += size;
 	}
-	return count > 1 ? list_truncate(sorted, count) : first_wasteful(entries, false);
+	return count > 1 ? list_truncate(sorted, count) : first_to_rewrite(view, false);
 }
 
 static List *
-choose_all(List *entries)
+choose_all(index_view *view)
 {
-	List *sorted = smallest(entries);
+	List *sorted = smallest(view->entries);
 
-	return list_length(sorted) > 1 ? sorted : first_wasteful(entries, true);
+	return list_length(sorted) > 1 ? sorted : first_to_rewrite(view, true);
 }
 
 typedef struct large_merge
@@ -174,7 +177,7 @@ merge_once(index_keeper *keeper, bool whole)
 	if (chosen != NIL)
 	{
 		merge.origin = merge_origin(chosen);
-		maker_begin(&maker, keeper->index, store_unfinished, &merge);
+		maker_begin(&maker, keeper->index, 1, store_unfinished, &merge);
 		merge_rows(&view, chosen, &maker);
 		swap(&merge, chosen);
 	}

@@ -1,6 +1,7 @@
-/* Sizes segments, and chooses their kind. */
+/* Sizes segments and their loads. */
 #include "postgres.h"
 
+#include "commands/tablespace.h"
 #include "miscadmin.h"
 #include "postmaster/autovacuum.h"
 #include "utils/guc.h"
@@ -12,20 +13,18 @@
 /* A position then takes 29 bits, and a merge's temporary files at most 9 GB. */
 #define MOST_POINTS ((1 << 29) - 1)
 
-/* Past this, sorting by key is so much faster that a tree's or heap's depth is not worth having. */
-#define MOST_BATCH_POINTS (1 << 22)
-
-/* The least lets an insert's merge do without files. More than the most would be no faster. */
+/* Smaller loads would make lookups on repetitive data slow, and larger ones would slow builds. */
 #define LEAST_SORT_BYTES ((size_t) 24 << 20)
-#define MOST_SORT_BYTES ((size_t) 128 << 20)
+#define MOST_SORT_BYTES ((size_t) 160 << 20)
 
 static size_t
 memory_for(int processes)
 {
 	int kilobytes = COMPAT_IS_AUTOVACUUM() && autovacuum_work_mem != -1 ? autovacuum_work_mem
 	                                                                    : maintenance_work_mem;
+	size_t bytes = (size_t) Min(kilobytes / processes, settings_memory_limit) * 1024;
 
-	return (size_t) Min(kilobytes / processes, settings_memory_limit) * 1024;
+	return Max(LEAST_SORT_BYTES, Min(bytes, MOST_SORT_BYTES));
 }
 
 /* A VACUUM that always passed temp_file_limit would never finish. */
@@ -34,41 +33,19 @@ maker_most_points(void)
 {
 	if (temp_file_limit < 0)
 		return MOST_POINTS;
-	return Min(MOST_POINTS, Max((uint64) temp_file_limit * 1024 / KEYED_FILE_BYTES,
-	                            LEAST_SORT_BYTES / KEYED_MEMORY_BYTES));
+	return Min(MOST_POINTS, Max((uint64) temp_file_limit * 1024 / DRAFT_FILE_BYTES,
+	                            draft_load(LEAST_SORT_BYTES)));
 }
 
-static void
-begin(segment_maker *maker, Relation index, size_t memory, maker_store store, void *arg)
+void
+maker_begin(segment_maker *maker, Relation index, int processes, maker_store store, void *arg)
 {
 	match_relation relation = am_relation(index);
 
+	PrepareTempTablespaces();
 	*maker = (segment_maker){.store = store, .arg = arg};
-	keyed_begin(&maker->keyed, relation, relation == MATCH_ORDER ? options_stride(index) : 1,
-	            Max(LEAST_SORT_BYTES, Min(memory, MOST_SORT_BYTES)));
-}
-
-void
-maker_begin(segment_maker *maker, Relation index, maker_store store, void *arg)
-{
-	begin(maker, index, memory_for(1), store, arg);
-}
-
-void
-maker_begin_build(segment_maker *maker, Relation index, int processes, maker_store store, void *arg)
-{
-	begin(maker, index, memory_for(processes), store, arg);
-	maker->batch_limit = Min(memory_for(processes) / SEGMENT_BUILD_BYTES, MOST_BATCH_POINTS);
-}
-
-static void
-add_keyed(void *arg, uint64 id, const code_run *row)
-{
-	segment_maker *maker = arg;
-
-	if ((uint64) maker->keyed.header.length + row->count >= maker_most_points())
-		maker_flush(maker);
-	keyed_add(&maker->keyed, id, row);
+	draft_begin(&maker->draft, relation, relation == MATCH_ORDER ? options_stride(index) : 1,
+	            memory_for(processes));
 }
 
 void
@@ -76,27 +53,16 @@ maker_add(void *arg, uint64 id, const code_run *row)
 {
 	segment_maker *maker = arg;
 
-	if ((uint64) maker->batch.text.length + row->count < maker->batch_limit)
-	{
-		segment_batch_add(&maker->batch, id, row);
-		return;
-	}
-	maker->batch_limit = 0;
-	segment_batch_drain(&maker->batch, add_keyed, maker);
-	add_keyed(maker, id, row);
+	if ((uint64) maker->draft.header.length + row->count >= maker_most_points())
+		maker_flush(maker);
+	draft_add(&maker->draft, id, row);
 }
 
 void
 maker_flush(segment_maker *maker)
 {
-	segment_draft draft;
-
-	if (maker->keyed.header.rows > 0)
-		keyed_build(&draft, &maker->keyed);
-	else if (maker->batch_limit > 0 && maker->batch.rows > 0)
-		segment_build(&draft, &maker->batch, (match_relation) maker->keyed.header.relation,
-		              maker->keyed.header.stride);
-	else
+	if (maker->draft.header.rows == 0)
 		return;
-	maker->store(maker->arg, &draft);
+	draft_finish(&maker->draft);
+	maker->store(maker->arg, &maker->draft);
 }

@@ -4,7 +4,7 @@
 
 #include "utils/rel.h"
 
-#include "core/segment/keyed.h"
+#include "core/segment/draft.h"
 
 /* It must write the draft. */
 typedef void (*maker_store)(void *arg, segment_draft *draft);
@@ -13,20 +13,15 @@ typedef struct segment_maker
 {
 	maker_store store;
 	void *arg;
-	uint32 batch_limit;
-	segment_batch batch;
-	keyed_builder keyed;
+	segment_draft draft;
 } segment_maker;
 
 /* The longest text of a segment, unless one row is longer. */
 extern uint32 maker_most_points(void);
 
-/* Its segments are keyed. */
-extern void maker_begin(segment_maker *maker, Relation index, maker_store store, void *arg);
-
-/* If all the rows fit in a share of the memory, they get a tree or a heap. */
-extern void maker_begin_build(segment_maker *maker, Relation index, int processes,
-                              maker_store store, void *arg);
+/* The processes share the memory. It reads the catalog, so it comes before the writer's lock. */
+extern void maker_begin(segment_maker *maker, Relation index, int processes, maker_store store,
+                        void *arg);
 
 /* It has the form of a visit. */
 extern void maker_add(void *maker, uint64 id, const code_run *row);

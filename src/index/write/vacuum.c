@@ -73,9 +73,9 @@ record_dead_rows(Relation index, List *marked)
 }
 
 static List *
-choose_all(List *entries)
+choose_all(index_view *view)
 {
-	return entries;
+	return view->entries;
 }
 
 IndexBulkDeleteResult *

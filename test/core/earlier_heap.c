@@ -1,10 +1,36 @@
-/*
- * Builds the Cartesian position heap by suffix links, with the positions in rising order.
- *
- * The paper inserts from the right, with reversed suffix links. From the left, ordinary links
- * serve: a node has one, and both passes descend two levels a position on average.
+/* By suffix links, with the positions in rising order. */
+#include "earlier_heap.h"
+
+#define CARTESIAN_GAP UINT32_MAX
+
+/* To the nearest earlier point that is no greater: 0 if there is none, and CARTESIAN_GAP at gaps.
  */
-#include "core/heap/cartesian.h"
+static uint32_t *
+distances_of(const rank_text *text)
+{
+	uint32_t *distances = HOST_NEW(uint32_t, (size_t) text->length + RANK_TEXT_PADDING);
+
+	for (uint32_t at = 0; at < text->length + RANK_TEXT_PADDING; at++)
+	{
+		uint32_t back = at > 0;
+
+		if (text->ranks[at] == RANK_GAP)
+			back = CARTESIAN_GAP;
+		else
+			while (back != 0 && text->ranks[at - back] > text->ranks[at])
+				back = distances[at - back] != 0 ? back + distances[at - back] : 0;
+		distances[at] = back;
+	}
+	return distances;
+}
+
+static uint32_t
+cartesian_letter_at(const uint32_t *distances, uint32_t start, uint32_t depth)
+{
+	uint32_t distance = distances[start + depth];
+
+	return distance == CARTESIAN_GAP ? HEAP_END : HEAP_END + 1 + (distance <= depth ? distance : 0);
+}
 
 static void
 insert_suffixes(heap_builder *builder, const uint32_t *distances)
@@ -61,11 +87,12 @@ find_reaches(heap_builder *builder, const uint32_t *distances)
 }
 
 void
-cartesian_link(position_heap *heap, uint32_t *distances, uint32_t length)
+earlier_heap_build(position_heap *heap, const rank_text *text)
 {
+	uint32_t *distances = distances_of(text);
 	heap_builder builder;
 
-	heap_begin(&builder, length);
+	heap_begin(&builder, text->length);
 	insert_suffixes(&builder, distances);
 	find_reaches(&builder, distances);
 	host_free(distances);
