@@ -12,6 +12,7 @@
 #include "functions/call.h"
 #include "tables/earlier/earlier.h"
 #include "tables/query/reader.h"
+#include "tables/source/citus.h"
 #include "tables/stored/stale.h"
 
 typedef struct point_counter
@@ -173,7 +174,9 @@ SCOPED_FUNCTION(op_followed_columns, RETURNS_VALUE)
 		table = try_relation_open(id, AccessShareLock);
 	if (table == NULL)
 		return (Datum) 0;
-	follows = RELATION_IS_OTHER_TEMP(table) ? NIL : earlier_or_present(id, GetActiveSnapshot());
+	follows = RELATION_IS_OTHER_TEMP(table) || citus_is_shard(id)
+	              ? NIL
+	              : earlier_or_present(id, GetActiveSnapshot());
 	relation_close(table, follows != NIL ? NoLock : AccessShareLock);
 	foreach (cell, follows)
 		put_follow(&rows, lfirst(cell));

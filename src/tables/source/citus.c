@@ -4,7 +4,9 @@
 #include "access/genam.h"
 #include "access/table.h"
 #include "catalog/pg_namespace.h"
+#include "catalog/pg_type.h"
 #include "nodes/extensible.h"
+#include "parser/parse_func.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 
@@ -31,6 +33,17 @@ citus_has_table(Oid table)
 	systable_endscan(scan);
 	table_close(list, AccessShareLock);
 	return found;
+}
+
+bool
+citus_is_shard(Oid table)
+{
+	Oid function = LookupFuncName(
+		list_make2(makeString("pg_catalog"), makeString("relation_is_a_known_shard")), 1,
+		&(Oid){REGCLASSOID}, true);
+
+	return OidIsValid(function) &&
+	       DatumGetBool(OidFunctionCall1(function, ObjectIdGetDatum(table)));
 }
 
 bool

@@ -7,6 +7,9 @@
 /* Whether Citus keeps the table's rows in shards. To PostgreSQL it is then an empty local table. */
 extern bool citus_has_table(Oid table);
 
+/* A shard has copies of its table's triggers. */
+extern bool citus_is_shard(Oid table);
+
 extern bool citus_is_scan(const Plan *plan);
 
 /*
