@@ -67,7 +67,7 @@ direct_write_segment(Relation index, segment_draft *draft)
 	for (size_t i = 0; i < RECORD_PAGES; i++)
 		out.pages[i] = (Page) TYPEALIGN(BLCKSZ, memory) + i * BLCKSZ;
 	out.run.count = segment_pages_count(&draft->header);
-	out.run.first = page_reserve(index, out.run.count);
+	out.run.first = page_reserve(index, out.run.count, true);
 	segment_pages_write(draft, put_page, &out);
 	pfree(memory);
 }

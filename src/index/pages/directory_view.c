@@ -88,8 +88,8 @@ read_directory(index_view *view)
 
 		if (!is_sound(entry, size - at, view->blocks))
 			page_fail(view->index, view->meta.directory_block, "the directory is invalid");
-		if (entry->state == ENTRY_UNFINISHED)
-			view->unfinished = entry;
+		if (entry->state >= ENTRY_MERGING)
+			view->unfinished = lappend(view->unfinished, entry);
 		else
 			view->entries = lappend(view->entries, entry);
 		at += ENTRY_BYTES(entry->extent_count);
@@ -190,8 +190,7 @@ view_find_owner(List *entries, uint64 owner)
 List *
 view_listed(const index_view *view)
 {
-	return view->unfinished != NULL ? lappend(list_copy(view->entries), view->unfinished)
-	                                : view->entries;
+	return list_concat_copy(view->entries, view->unfinished);
 }
 
 static int

@@ -17,8 +17,9 @@ typedef struct extent
 typedef enum entry_state
 {
 	ENTRY_PLAIN,
-	ENTRY_BUILT,     /* by CREATE INDEX */
-	ENTRY_UNFINISHED /* a keeper is writing it, or was */
+	ENTRY_BUILT,    /* by CREATE INDEX */
+	ENTRY_MERGING,  /* unfinished: a keeper is writing it, or was */
+	ENTRY_INSERTING /* likewise the transaction whose full id is in `origin` */
 } entry_state;
 
 /* The directory is a string of these. */
@@ -52,8 +53,8 @@ typedef struct index_view
 	Relation index;
 	index_meta meta;
 	BlockNumber blocks;
-	List *entries;             /* oldest first */
-	segment_entry *unfinished; /* not among those; or NULL */
+	List *entries;    /* oldest first */
+	List *unfinished; /* not among those */
 	BlockNumber *directory_blocks;
 	uint32 directory_pages;
 	Snapshot snapshot;   /* of a query, or NULL */
@@ -87,7 +88,7 @@ extern segment_entry *view_next_segment(const index_view *view, uint64 visited, 
 /* The entry with that owner, or NULL. */
 extern segment_entry *view_find_owner(List *entries, uint64 owner);
 
-/* The entries, and any unfinished one last. */
+/* The entries, and the unfinished ones last. */
 extern List *view_listed(const index_view *view);
 
 /* Every block in use, the metapage too, in order. Fails if two uses overlap. */

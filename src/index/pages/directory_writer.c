@@ -1,8 +1,10 @@
 /* Takes the writer's lock, hands out free pages, and commits a new directory. */
 #include "postgres.h"
 
+#include "access/transam.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
+#include "storage/procarray.h"
 #include "utils/memutils.h"
 
 #include "index/pages/directory_writer.h"
@@ -17,6 +19,31 @@ writer_find_free_blocks(index_writer *writer)
 	writer->used = view_used_extents(&writer->view, &writer->used_count);
 }
 
+static bool
+is_running(FullTransactionId id)
+{
+	uint64 age =
+		U64FromFullTransactionId(ReadNextFullTransactionId()) - U64FromFullTransactionId(id);
+
+	return age > 0 && age <= PG_INT32_MAX &&
+	       TransactionIdIsInProgress(XidFromFullTransactionId(id));
+}
+
+/* Nobody reads the blocks of an insert that failed, so they are free at once. */
+static void
+drop_failed_inserts(index_view *view)
+{
+	ListCell *cell;
+
+	foreach (cell, view->unfinished)
+	{
+		const segment_entry *entry = lfirst(cell);
+
+		if (entry->state == ENTRY_INSERTING && !is_running(FullTransactionIdFromU64(entry->origin)))
+			view->unfinished = foreach_delete_current(view->unfinished, cell);
+	}
+}
+
 bool
 writer_begin(index_writer *writer, Relation index, writer_mode mode)
 {
@@ -29,6 +56,7 @@ writer_begin(index_writer *writer, Relation index, writer_mode mode)
 		AllocSetContextCreate(CurrentMemoryContext, "opst index writer", ALLOCSET_DEFAULT_SIZES);
 	writer->caller = MemoryContextSwitchTo(writer->context);
 	view_open(&writer->view, index);
+	drop_failed_inserts(&writer->view);
 	writer_find_free_blocks(writer);
 	return true;
 }
@@ -90,24 +118,11 @@ writer_add_segment(index_writer *writer, segment_draft *draft, uint64 origin)
 	writer->view.entries = lappend(writer->view.entries, sink.entry);
 }
 
-void
-writer_store_new(void *index, segment_draft *draft)
-{
-	index_writer writer;
-
-	writer_begin(&writer, index, WRITER_WAIT);
-
-	/* The draft's maker goes on afterwards, so what it allocates must last. */
-	MemoryContextSwitchTo(writer.caller);
-	writer_add_segment(&writer, draft, 0);
-	writer_end(&writer, true);
-}
-
 /* Logging the last block gives a standby, or a recovery, as long a file as the directory says. */
 static extent
 extend(Relation index, uint32 count, uint64 owner)
 {
-	extent blocks = {page_reserve(index, count), count};
+	extent blocks = {page_reserve(index, count, false), count};
 	Buffer buffer = page_claim(index, blocks.first + count - 1, NULL);
 
 	page_write_fresh(index, buffer, (page_tag){owner, 0}, "", 0);
@@ -116,7 +131,8 @@ extend(Relation index, uint32 count, uint64 owner)
 }
 
 segment_entry *
-writer_reserve_segment(index_writer *writer, const segment_header *header, uint64 origin)
+writer_reserve_segment(index_writer *writer, const segment_header *header, entry_state state,
+                       uint64 origin)
 {
 	segment_entry *entry = segment_pages_new_entry(header, writer->view.meta.next_owner++, origin);
 	uint32 pages = segment_pages_count(header), left = pages, gap;
@@ -129,8 +145,21 @@ writer_reserve_segment(index_writer *writer, const segment_header *header, uint6
 		}
 	if (left > 0)
 		entry = segment_pages_add_blocks(entry, extend(writer->view.index, left, entry->owner));
-	entry->state = ENTRY_UNFINISHED;
-	return writer->view.unfinished = entry;
+	entry->state = state;
+	writer->view.unfinished = lappend(writer->view.unfinished, entry);
+	return entry;
+}
+
+bool
+writer_drop_merging(index_writer *writer)
+{
+	int before = list_length(writer->view.unfinished);
+	ListCell *cell;
+
+	foreach (cell, writer->view.unfinished)
+		if (((segment_entry *) lfirst(cell))->state == ENTRY_MERGING)
+			writer->view.unfinished = foreach_delete_current(writer->view.unfinished, cell);
+	return list_length(writer->view.unfinished) < before;
 }
 
 /* The last page goes first, so that each knows the block of the next. */
@@ -149,7 +178,7 @@ write_directory(index_writer *writer)
 		const segment_entry *entry = lfirst(cell);
 
 		appendBinaryStringInfo(&bytes, (const char *) entry, ENTRY_BYTES(entry->extent_count));
-		meta->points += entry->state != ENTRY_UNFINISHED ? entry->points : 0;
+		meta->points += entry->state < ENTRY_MERGING ? entry->points : 0;
 	}
 	meta->segments = list_length(writer->view.entries);
 	meta->directory_bytes = bytes.len;

@@ -34,12 +34,13 @@ extern void writer_find_free_blocks(index_writer *writer);
 /* `origin` is 0 for rows that have not been in a segment. */
 extern void writer_add_segment(index_writer *writer, segment_draft *draft, uint64 origin);
 
-/* Finds blocks for a keeper's segment, and makes it the unfinished one. */
+/* Finds blocks for a segment, and lists it as unfinished. */
 extern segment_entry *writer_reserve_segment(index_writer *writer, const segment_header *header,
-                                             uint64 origin);
+                                             entry_state state, uint64 origin);
 
-/* A maker_store that adds the segment to an index, as a writer of its own. */
-extern void writer_store_new(void *index, segment_draft *draft);
+/* For one who knows that no keeper is writing. Returns whether one had left a segment unfinished.
+ */
+extern bool writer_drop_merging(index_writer *writer);
 
 extern void writer_end(index_writer *writer, bool commit);
 

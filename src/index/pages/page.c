@@ -2,6 +2,7 @@
 #include "postgres.h"
 
 #include "access/generic_xlog.h"
+#include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "storage/smgr.h"
 
@@ -88,24 +89,37 @@ page_format(Page page, page_tag tag, const void *bytes, size_t size)
 	put_bytes(page, 0, bytes, size);
 }
 
+static PGAlignedBlock zeros[2];
+
+/* Direct I/O needs an aligned page. */
+#define ZERO_PAGE ((char *) TYPEALIGN(BLCKSZ, zeros))
+
+/*
+ * A block that reads as new may be a hole in the file. Its buffer must not get dirty before it has
+ * disk behind it, or on a full disk every checkpoint would fail, and so would recovery.
+ */
 Buffer
 page_claim(Relation index, BlockNumber block, BufferAccessStrategy strategy)
 {
 	Buffer buffer;
 
 	if (block == P_NEW)
+	{
 		LockRelationForExtension(index, ExclusiveLock);
-	buffer = ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK, strategy);
-	if (block == P_NEW)
+		buffer = ReadBufferExtended(index, MAIN_FORKNUM, P_NEW, RBM_ZERO_AND_LOCK, strategy);
 		UnlockRelationForExtension(index, ExclusiveLock);
+		return buffer;
+	}
+	buffer = ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_ZERO_ON_ERROR, strategy);
+	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+	if (PageIsNew(BufferGetPage(buffer)))
+		smgrwrite(RelationGetSmgr(index), MAIN_FORKNUM, block, ZERO_PAGE, false);
 	return buffer;
 }
 
-/* Writing the last block takes them all, as it does when a hash index grows. */
 BlockNumber
-page_reserve(Relation index, uint32 count)
+page_reserve(Relation index, uint32 count, bool with_disk)
 {
-	char *memory = palloc0((size_t) 2 * BLCKSZ);
 	BlockNumber first;
 
 	LockRelationForExtension(index, ExclusiveLock);
@@ -115,10 +129,12 @@ page_reserve(Relation index, uint32 count)
 		                errmsg("index \"%s\" would be larger than a relation can be",
 		                       RelationGetRelationName(index)),
 		                errhint("Partition the table, or give the index a stride.")));
-	smgrextend(RelationGetSmgr(index), MAIN_FORKNUM, first + count - 1,
-	           (char *) TYPEALIGN(BLCKSZ, memory), false);
+	for (uint32 i = with_disk ? 0 : count - 1; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		smgrextend(RelationGetSmgr(index), MAIN_FORKNUM, first + i, ZERO_PAGE, false);
+	}
 	UnlockRelationForExtension(index, ExclusiveLock);
-	pfree(memory);
 	return first;
 }
 

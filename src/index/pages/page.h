@@ -56,8 +56,11 @@ extern bool page_copy(Relation index, Buffer buffer, page_tag tag, size_t offset
 /* Locks a block that may hold anything, or a new one if that is P_NEW, to be written afresh. */
 extern Buffer page_claim(Relation index, BlockNumber block, BufferAccessStrategy strategy);
 
-/* Adds blocks to the file, unwritten and unlogged, and returns the first. */
-extern BlockNumber page_reserve(Relation index, uint32 count);
+/*
+ * Adds blocks to the file, unlogged, and returns the first. Without `with_disk` that takes no time,
+ * but they are a hole, which only page_claim may fill.
+ */
+extern BlockNumber page_reserve(Relation index, uint32 count, bool with_disk);
 
 /* Formats a page in memory, with its first `size` bytes. */
 extern void page_format(Page page, page_tag tag, const void *bytes, size_t size);

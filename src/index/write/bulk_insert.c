@@ -1,8 +1,8 @@
 /* Gathers each segment with no lock, and takes the writer's only to store it. */
 #include "postgres.h"
 
-#include "index/pages/directory_writer.h"
 #include "index/pages/pending.h"
+#include "index/pages/unfinished.h"
 #include "index/write/bulk_insert.h"
 #include "server/scope.h"
 #include "types/series.h"
@@ -12,7 +12,7 @@ bulk_insert_begin(bulk_insert *bulk, Relation index)
 {
 	MemoryContext caller = scope_begin_unlimited();
 
-	maker_begin(&bulk->maker, index, 1, writer_store_new, index);
+	maker_begin(&bulk->maker, index, 1, unfinished_store_new, index);
 	bulk->context = MemoryContextSwitchTo(caller);
 }
 

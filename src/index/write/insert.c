@@ -6,6 +6,7 @@
 
 #include "index/am.h"
 #include "index/pages/pending.h"
+#include "index/pages/unfinished.h"
 #include "index/write/merge.h"
 #include "index/write/segment_maker.h"
 #include "types/series.h"
@@ -15,7 +16,7 @@ add_as_segment(Relation index, uint64 id, const code_run *row)
 {
 	segment_maker maker;
 
-	maker_begin(&maker, index, 1, writer_store_new, index);
+	maker_begin(&maker, index, 1, unfinished_store_new, index);
 	maker_add(&maker, id, row);
 	maker_flush(&maker);
 }

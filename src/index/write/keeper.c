@@ -6,36 +6,66 @@
 
 #include "catalog/pg_class.h"
 #include "miscadmin.h"
-#include "storage/latch.h"
 #include "storage/lmgr.h"
 #include "storage/lock.h"
-#include "utils/wait_event.h"
+#include "storage/proc.h"
+#include "storage/procarray.h"
+#include "utils/guc.h"
 
 #include "index/write/keeper.h"
 
-#define RETRY_MILLISECONDS 10
-
-static bool
-try_lock(Relation index, LOCKMODE mode)
+static LOCKTAG
+tag_of(Relation index)
 {
 	LOCKTAG tag;
 
 	SET_LOCKTAG_OBJECT(tag, MyDatabaseId, RelationRelationId, RelationGetRelid(index), 0);
+	return tag;
+}
+
+static bool
+try_lock(Relation index, LOCKMODE mode)
+{
+	LOCKTAG tag = tag_of(index);
+
 	return LockAcquire(&tag, mode, false, true) != LOCKACQUIRE_NOT_AVAIL;
 }
 
-/* Not in the lock's queue: the server cancels an autovacuum that anyone waits for there. */
+static bool
+keeper_is_autovacuum(Relation index)
+{
+	const LockData *all = GetLockStatusData();
+	LOCKTAG tag = tag_of(index);
+
+	for (const LockInstanceData *lock = all->locks; lock < all->locks + all->nelements; lock++)
+		if (memcmp(&lock->locktag, &tag, sizeof(tag)) == 0 && lock->holdMask != 0)
+		{
+			const PGPROC *holder = BackendPidGetProc(lock->pid);
+
+			if (holder != NULL && (holder->statusFlags & PROC_IS_AUTOVACUUM))
+				return true;
+		}
+	return false;
+}
+
+/*
+ * The check for deadlocks cancels an autovacuum that is waited for, so a job that merges often
+ * would keep the table from ever being vacuumed. Behind one, that check is put off.
+ */
 void
 keeper_begin(index_keeper *keeper, Relation index, BufferAccessStrategy strategy)
 {
+	int nesting;
+
 	*keeper = (index_keeper){index, strategy};
-	while (!try_lock(index, ExclusiveLock))
-	{
-		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH,
-		                 RETRY_MILLISECONDS, PG_WAIT_EXTENSION);
-		ResetLatch(MyLatch);
-		CHECK_FOR_INTERRUPTS();
-	}
+	if (try_lock(index, ExclusiveLock))
+		return;
+	nesting = NewGUCNestLevel();
+	if (keeper_is_autovacuum(index))
+		set_config_option("deadlock_timeout", "1d", PGC_SUSET, PGC_S_SESSION, GUC_ACTION_SAVE, true,
+		                  0, false);
+	LockDatabaseObject(RelationRelationId, RelationGetRelid(index), 0, ExclusiveLock);
+	AtEOXact_GUC(false, nesting);
 }
 
 void
@@ -61,7 +91,6 @@ keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(index_view *
 {
 	index_writer writer;
 	List *chosen;
-	bool changed;
 
 	writer_begin(&writer, keeper->index, WRITER_WAIT);
 	MemoryContextSwitchTo(writer.caller);
@@ -72,10 +101,7 @@ keeper_hold(index_keeper *keeper, index_view *view, List *(*choose)(index_view *
 	if (chosen != NIL)
 		hold_all(&writer);
 
-	/* An unfinished segment can only be that of an earlier keeper, who has failed. */
-	changed = writer.view.unfinished != NULL;
-	writer.view.unfinished = NULL;
-	writer_end(&writer, changed);
+	writer_end(&writer, writer_drop_merging(&writer));
 	return chosen;
 }
 

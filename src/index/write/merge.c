@@ -125,7 +125,7 @@ merge_small(Relation index)
 		merge_rows(view, chosen, &maker);
 		view->entries = list_difference_ptr(view->entries, chosen);
 		if (alone)
-			view->unfinished = NULL;
+			writer_drop_merging(&target.writer);
 		writer_end(&target.writer, chosen != NIL);
 	}
 	if (alone)

@@ -4,10 +4,8 @@
  */
 #include "postgres.h"
 
-#include "commands/vacuum.h"
-
-#include "index/pages/segment_pages.h"
 #include "index/pages/stream.h"
+#include "index/pages/unfinished.h"
 #include "index/write/merge.h"
 #include "index/write/merge_large.h"
 #include "index/write/segment_maker.h"
@@ -101,44 +99,17 @@ typedef struct large_merge
 	index_keeper *keeper;
 	uint64 origin;
 	segment_entry *made;
-
-	/* Where its next page goes. */
-	const extent *blocks;
-	uint32 used;
 } large_merge;
-
-static void
-put_page(void *arg, uint64 number, const void *bytes, size_t size)
-{
-	large_merge *merge = arg;
-	Relation index = merge->keeper->index;
-	Buffer buffer;
-
-	if (merge->used == merge->blocks->count)
-	{
-		merge->blocks++;
-		merge->used = 0;
-	}
-	buffer = page_claim(index, merge->blocks->first + merge->used++, merge->keeper->strategy);
-	page_write_fresh(index, buffer, (page_tag){merge->made->owner, number}, bytes, size);
-	UnlockReleaseBuffer(buffer);
-	COMPAT_VACUUM_DELAY();
-}
 
 static void
 store_unfinished(void *arg, segment_draft *draft)
 {
 	large_merge *merge = arg;
-	index_writer writer;
+	const index_keeper *keeper = merge->keeper;
 
 	if (merge->made != NULL)
-		page_fail(merge->keeper->index, META_BLOCK, "segments are larger than the directory says");
-	writer_begin(&writer, merge->keeper->index, WRITER_WAIT);
-	MemoryContextSwitchTo(writer.caller);
-	merge->made = writer_reserve_segment(&writer, &draft->header, merge->origin);
-	writer_end(&writer, true);
-	merge->blocks = merge->made->extents;
-	segment_pages_write(draft, put_page, merge);
+		page_fail(keeper->index, META_BLOCK, "segments are larger than the directory says");
+	merge->made = unfinished_write(keeper->index, draft, merge->origin, keeper->strategy);
 }
 
 static void
@@ -147,21 +118,13 @@ swap(const large_merge *merge, List *chosen)
 	index_writer writer;
 	List **entries = &writer.view.entries;
 	ListCell *cell;
-	int place = 0;
 
 	writer_begin(&writer, merge->keeper->index, WRITER_WAIT);
 	foreach (cell, *entries)
 		if (view_find_owner(chosen, ((segment_entry *) lfirst(cell))->owner) != NULL)
 			*entries = foreach_delete_current(*entries, cell);
-		else
-			place +=
-				merge->made != NULL && ((segment_entry *) lfirst(cell))->owner < merge->made->owner;
 	if (merge->made != NULL)
-	{
-		merge->made->state = ENTRY_PLAIN;
-		*entries = list_insert_nth(*entries, place, merge->made);
-	}
-	writer.view.unfinished = NULL;
+		unfinished_list(&writer, merge->made);
 	writer_end(&writer, true);
 }
 
