@@ -87,11 +87,13 @@ opst_build_worker(dsm_segment *memory, shm_toc *contents)
 static int
 plan_workers(Relation table, Relation index)
 {
-	double blocks = RelationGetNumberOfBlocks(table) + series_toast_pages(RelationGetRelid(table));
 	int nesting, workers;
+	double blocks;
 
-	if (IsInParallelMode())
+	/* Planning may run functions, but ON COMMIT DELETE ROWS rebuilds an index with no snapshot. */
+	if (IsInParallelMode() || RelationUsesLocalBuffers(table) || !ActiveSnapshotSet())
 		return 0;
+	blocks = RelationGetNumberOfBlocks(table) + series_toast_pages(RelationGetRelid(table));
 	nesting = NewGUCNestLevel();
 	if (blocks >= min_parallel_table_scan_size)
 		set_config_option("min_parallel_table_scan_size", "0", PGC_USERSET, PGC_S_SESSION,
