@@ -16,6 +16,7 @@ typedef struct mining_job
 {
 	parts_plan plan;
 	mining_crew *crew;
+	uint32_t processes; /* of the crew's, those that this attempt uses */
 	size_t room;
 	bool wants_parents;
 	held_nodes found;
@@ -90,8 +91,8 @@ mine_parts(void *arg)
 	parts_count_top(plan, &top);
 	if (plan->goal.max_depth > plan->points)
 	{
-		divide_room(plan, crew->processes);
-		if (!(crew->processes > 1 ? crew->mine_parts : mine_alone)(crew, plan, &all))
+		divide_room(plan, job->processes);
+		if (!(job->processes > 1 ? crew->mine_parts : mine_alone)(crew, plan, &all))
 			return false;
 	}
 	host_free((void *) plan->bucket_starts);
@@ -107,13 +108,30 @@ static bool
 prefers_parts(const mining_job *job)
 {
 	const parts_plan *plan = &job->plan;
-	bool is_shared = job->crew->processes > 1;
+	bool is_shared = job->processes > 1;
 
 	if (plan->points == plan->goal.max_depth || job->room < plan->text.length * MINING_WIDE_BYTES)
 		return true;
 	if (plan->goal.min_support >= LEAST_SUPPORT_FOR_PARTS)
 		return is_shared || plan->goal.patient;
 	return is_shared && !plan->goal.patient;
+}
+
+/* Where several processes fail, each in a share of the room, one may do it in the whole. */
+static bool
+mine_in_memory(mining_job *job)
+{
+	if (prefers_parts(job) && host_attempt(job->room, mine_parts, job))
+		return true;
+	if (job->processes > 1)
+	{
+		bool has_tried = prefers_parts(job);
+
+		job->processes = 1;
+		if (has_tried && prefers_parts(job) && host_attempt(job->room, mine_parts, job))
+			return true;
+	}
+	return host_attempt(job->room, mine_whole, job);
 }
 
 static uint32_t
@@ -161,14 +179,14 @@ mining_run(miner *state, const packed_text *text, const mining_request *request)
 	                 .series = {request->series_starts, request->series, NULL}};
 	if (request->series > 0)
 		series_prepare(&state->series, text->length);
+	job.processes = job.crew->processes;
 	job.room = take_room(job.crew, text->length, request->series);
 	job.plan = (parts_plan){
 		.text = *text,
 		.series = state->series,
 		.goal = {request->min_support, depth, job.room / MINING_REPEAT_BYTES < text->length},
 		.points = HOST_MIN(parts_top_points(text->length, job.room), depth)};
-	if ((prefers_parts(&job) && host_attempt(job.room, mine_parts, &job)) ||
-	    host_attempt(job.room, mine_whole, &job))
+	if (mine_in_memory(&job))
 	{
 		state->held = job.found;
 		state->count = job.found.list.count;

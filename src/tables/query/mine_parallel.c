@@ -33,6 +33,15 @@ enum
 #define MOVED_BYTES ((size_t) 64 << 20)
 #define LEADER (-1)
 
+/* A worker's queue, the buffers at its ends, and the least that it needs for itself. */
+#define WORKER_BYTES (4 * QUEUE_BYTES)
+
+/*
+ * Each part reads the whole text. With less than this for each point, beside the text, the parts
+ * are so small that several processes would read more than they save.
+ */
+#define LEAST_BYTES_A_POINT 4
+
 typedef struct team_shared
 {
 	parts_plan plan; /* with the leader's pointers */
@@ -57,7 +66,8 @@ most_workers(void)
 {
 	if (IsInParallelMode() || !IsUnderPostmaster)
 		return 0;
-	return Min(max_parallel_workers_per_gather, max_parallel_workers);
+	return Min((size_t) Min(max_parallel_workers_per_gather, max_parallel_workers),
+	           host_room() / 2 / WORKER_BYTES);
 }
 
 uint64
@@ -74,6 +84,9 @@ workers_for(const packed_text *text)
 {
 	uint32 workers = 0;
 
+	/* The shared copy is allocated whole before the private one goes. */
+	if (host_room() < Max(packed_bytes(text), (size_t) text->length * LEAST_BYTES_A_POINT))
+		return 0;
 	for (uint64 alone = Max(team_most_alone(), 1); alone < text->length; alone *= 3)
 		workers++;
 	return Min(workers, most_workers());
@@ -233,7 +246,8 @@ share_plan(ParallelContext *parallel, const parts_plan *plan, dsm_segment *text)
 	}
 	shared = shm_toc_lookup(parallel->toc, KEY_SHARED, false);
 	shared->plan = *plan;
-	shared->room = host_room() / (parallel->nworkers + 1);
+	shared->room = (host_room() - Min(host_room(), parallel->nworkers * QUEUE_BYTES)) /
+	               (parallel->nworkers + 1);
 	shared->text = dsm_segment_handle(text);
 	pg_atomic_init_u32(&shared->next, 0);
 	pg_atomic_init_u32(&shared->done, 0);
@@ -301,7 +315,9 @@ mine_together(mining_crew *crew, const parts_plan *plan, part_nodes *all)
 	for (int i = 0; i < parallel->nworkers_launched; i++)
 		queues[i] =
 			shm_mq_attach(queue_of(parallel->toc, i), parallel->seg, parallel->worker[i].bgwhandle);
-	mined = host_attempt(host_room(), lead, &leader);
+
+	/* With no worker, larger parts are faster. */
+	mined = parallel->nworkers_launched > 0 && host_attempt(host_room(), lead, &leader);
 
 	/* This raises a worker's error, which is the other reason for a part to be missing. */
 	for (int i = 0; i < parallel->nworkers_launched; i++)
