@@ -14,6 +14,20 @@
 
 /* Young parts are the soonest recycled, so they are read first. */
 void
+scan_query(index_view *view, segment_query *query)
+{
+	pending_each_row(view, segment_search_row, query);
+	for (int i = list_length(view->entries); i-- > 0 && !query->gave_up;)
+	{
+		index_stream stream;
+		segment part;
+
+		stream_open_segment(&stream, &part, view, list_nth(view->entries, i));
+		segment_search(&part, query);
+	}
+}
+
+void
 scan_view(index_view *view, Datum pattern, bool once_a_row,
           void (*found)(void *arg, uint64 id, uint32 start), void *arg)
 {
@@ -25,15 +39,7 @@ scan_view(index_view *view, Datum pattern, bool once_a_row,
 	query.once_a_row = once_a_row;
 	query.found = found;
 	query.arg = arg;
-	pending_each_row(view, segment_search_row, &query);
-	for (int i = list_length(view->entries); i-- > 0;)
-	{
-		index_stream stream;
-		segment part;
-
-		stream_open_segment(&stream, &part, view, list_nth(view->entries, i));
-		segment_search(&part, &query);
-	}
+	scan_query(view, &query);
 }
 
 typedef struct bitmap_search

@@ -152,13 +152,15 @@ bool
 search_tree(search *state)
 {
 	const segment_header *header = &state->part->header;
-	bool is_cheaper = state->query->pattern.length >= header->stride;
+	segment_query *query = state->query;
+	bool is_cheaper = query->pattern.length >= header->stride;
 	candidate_list list = {0};
 
 	for (uint32_t remainder = header->stride; is_cheaper && remainder-- > 0;)
 	{
 		find_candidates(state, &list, remainder);
-		is_cheaper = list.total <= 1 || list.cost <= header->length;
+		query->gave_up |= query->most_candidates > 0 && list.total > query->most_candidates;
+		is_cheaper = !query->gave_up && (list.total <= 1 || list.cost <= header->length);
 	}
 	if (is_cheaper)
 		state->hits = HOST_NEW(uint32_t, list.total);

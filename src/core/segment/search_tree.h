@@ -4,7 +4,7 @@
 
 #include "core/segment/search.h"
 
-/* Sets the hits, or returns false if scanning the ranks is cheaper. */
+/* Sets the hits, or returns false if scanning the ranks is cheaper or the query gives up. */
 extern bool search_tree(search *state);
 
 #endif

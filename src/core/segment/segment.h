@@ -104,6 +104,12 @@ typedef struct segment_query
 	void (*found)(void *arg, uint64_t id, uint32_t start); /* a row's matches come in order */
 	void *arg;
 
+	/* Unless this is 0, a segment with more candidates reports none of them and sets `gave_up`. */
+	uint64_t most_candidates;
+	bool gave_up;
+
+	uint32_t row_length; /* of the row being reported */
+
 	/* Prepared on first use. */
 	match_pattern *tails[SEGMENT_MAX_STRIDE];
 	struct window_list *windows;

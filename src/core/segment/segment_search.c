@@ -56,6 +56,7 @@ segment_search_row(void *arg, uint64_t id, const code_run *row)
 	match_run(&query->pattern, &run, run.count, 0, &any);
 	if (any.count == 0)
 		return;
+	query->row_length = row->count;
 	run.gaps = gaps = run.width == 1   ? gap_bits(row, 1)
 	                  : run.width == 2 ? gap_bits(row, 2)
 	                                   : gap_bits(row, 4);
@@ -154,7 +155,7 @@ row_at(const segment *part, uint32_t row, uint32_t low, uint32_t position)
 static void
 report_hits(search *state)
 {
-	const segment_query *query = state->query;
+	segment_query *query = state->query;
 	uint64_t *scratch = HOST_NEW(uint64_t, state->hit_count);
 	uint64_t id = SEGMENT_DEAD_ROW;
 	uint32_t row = 0, bounds[2] = {0, 0};
@@ -169,6 +170,7 @@ report_hits(search *state)
 		{
 			row = row_at(state->part, row, HOST_MIN(bounds[0], position), position);
 			segment_read_rows(state->part, row, 1, &id, bounds);
+			query->row_length = bounds[1] - bounds[0] - 1;
 		}
 		else if (query->once_a_row)
 			continue;
@@ -186,7 +188,7 @@ segment_search(const segment *part, segment_query *query)
 		part->from.fail(part->from.source, "a segment is of another operator class");
 	if (segment_is_heap(&part->header) ? search_heap(&state) : search_tree(&state))
 		report_hits(&state);
-	else
+	else if (!query->gave_up)
 		segment_each_row(part, segment_search_row, query);
 	host_free(state.window);
 	host_free(state.hits);

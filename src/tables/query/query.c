@@ -1,16 +1,16 @@
 /*
  * Chooses what to read. Of a followed table that is the pieces and the changed rows. For a rare
- * pattern it is less: a match either lies among stored points, and then the index names the piece
- * that it ends in, or it touches a change. So only the surroundings of those are read.
+ * pattern it is less: a match either lies among stored points, and then the index names a piece
+ * that it is in, or it touches a change. So only the surroundings of those are read.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 #include "utils/snapmgr.h"
 
-#include "functions/planner/estimates.h"
 #include "tables/query/gap_marker.h"
 #include "tables/query/query.h"
+#include "tables/stored/piece_lookup.h"
 #include "tables/stored/stale.h"
 #include "types/pattern.h"
 #include "types/series.h"
@@ -65,16 +65,12 @@ static bool
 find_candidates(table_query *query, piece_store *pieces, range_set *candidates, uint32 *reach)
 {
 	uint32 length;
-	uint32 *ranks = pattern_read(query->pattern, &length);
-	uint32 tail = Min(length, PIECE_OVERLAP + 1);
-	match_pattern pattern;
 	range_set found;
 
+	host_free(pattern_read(query->pattern, &length));
 	*reach = length - 1;
-	match_prepare(&pattern, ranks + length - tail, tail, MATCH_ORDER);
 	ranges_begin(&found, &query->source.sensors);
-	if (estimate_match_chance(&pattern, tail) * PIECE_POINTS > 4 ||
-	    !pieces_holding(pieces, pattern_of_numbers(ranks + length - tail, tail),
+	if (!pieces_holding(pieces, query->pattern,
 	                    query->follow->state.facts.pieces / PIECES_A_VISIT + 2, &found))
 		return false;
 	ranges_narrow(candidates, &found, query->times, query->sensors);

@@ -5,15 +5,12 @@
 #include "access/heaptoast.h"
 #include "access/toast_internals.h"
 #include "miscadmin.h"
-#include "pgstat.h"
 #include "storage/lmgr.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
 #include "index/am.h"
-#include "index/pages/pending.h"
-#include "index/scan.h"
 #include "tables/stored/pieces.h"
 #include "tables/stored/private_table.h"
 #include "types/series.h"
@@ -148,8 +145,8 @@ pieces_begin(piece_cursor *at, piece_store *store, Datum key, int64 time, ScanDi
 		systable_beginscan_ordered(store->table, store->order, store->snapshot, 2, conditions);
 }
 
-static void
-unpack(piece_cursor *at)
+void
+pieces_unpack(piece_cursor *at)
 {
 	bool nulls[PIECE_COLUMNS + 1];
 
@@ -166,7 +163,7 @@ pieces_next(piece_cursor *at)
 	CHECK_FOR_INTERRUPTS();
 	at->row = at->scan != NULL ? systable_getnext_ordered(at->scan, at->direction) : NULL;
 	if (at->row != NULL)
-		unpack(at);
+		pieces_unpack(at);
 	return at->row != NULL;
 }
 
@@ -290,58 +287,4 @@ pieces_widen(piece_store *store, Datum key, time_range times, uint32 points)
 			wide.last = at.times.last;
 	pieces_end(&at);
 	return wide;
-}
-
-typedef struct piece_search
-{
-	Datum pattern;
-	uint64 *ids;
-	size_t count, capacity;
-} piece_search;
-
-static void
-note_piece(void *arg, uint64 id, uint32 start)
-{
-	piece_search *search = arg;
-
-	HOST_GROW(search->ids, search->count, search->capacity);
-	search->ids[search->count++] = id;
-}
-
-static void
-gather_pieces(index_view *view, void *arg)
-{
-	piece_search *search = arg;
-
-	search->count = 0;
-	scan_view(view, search->pattern, true, note_piece, search);
-}
-
-/* Pieces are never updated, so an id leads straight to its row. */
-bool
-pieces_holding(piece_store *store, Datum pattern, size_t most, range_set *found)
-{
-	piece_search search = {.pattern = pattern, .ids = palloc(0)};
-	BlockNumber blocks;
-
-	if (store->shapes == NULL || store->shapes->rd_index->indcheckxmin)
-		return false;
-	pgstat_count_index_scan(store->shapes);
-	view_run(store->shapes, store->snapshot, gather_pieces, &search);
-	blocks = RelationGetNumberOfBlocks(store->table);
-	for (size_t i = 0; i < search.count && search.count <= most; i++)
-	{
-		HeapTupleData row = {.t_self = row_tid_of(store->shapes, search.ids[i])};
-		piece_cursor at = {.store = store, .row = &row};
-		Buffer buffer;
-
-		CHECK_FOR_INTERRUPTS();
-		if (ItemPointerGetBlockNumber(&row.t_self) >= blocks ||
-		    !heap_fetch(store->table, store->snapshot, &row, &buffer, false))
-			continue;
-		unpack(&at);
-		ranges_add(found, at.columns[PIECE_SENSOR], at.times);
-		ReleaseBuffer(buffer);
-	}
-	return search.count <= most;
 }

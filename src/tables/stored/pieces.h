@@ -83,6 +83,9 @@ extern void pieces_begin(piece_cursor *at, piece_store *store, Datum key, int64 
 extern bool pieces_next(piece_cursor *at);
 extern void pieces_end(piece_cursor *at);
 
+/* Sets the current piece from `row`, for a cursor that has only that and its store. */
+extern void pieces_unpack(piece_cursor *at);
+
 /* A piece's bytes, opened. */
 typedef struct piece_content
 {
@@ -109,11 +112,5 @@ extern bool pieces_next_sensor(piece_store *store, const Datum *after, Datum *ke
 
 /* Widens some times by whole pieces, until that many more stored points are on each side. */
 extern time_range pieces_widen(piece_store *store, Datum key, time_range times, uint32 points);
-
-/*
- * Adds the times of each piece that has a pattern of up to PIECE_OVERLAP + 1 points. Returns false
- * if there is no index, or more than `most` such pieces.
- */
-extern bool pieces_holding(piece_store *store, Datum pattern, size_t most, range_set *found);
 
 #endif
