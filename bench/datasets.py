@@ -3,6 +3,7 @@ import gzip
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy
 
@@ -76,19 +77,10 @@ def walk_rows(rows: str, points: int) -> str:
 
 def many_walks(bench: Bench, table: str, rows: int, first: int = 0) -> str:
     """Adds walks like those of walk_rows, a thousand rows at a time. SQL would take too long."""
-    layout = numpy.dtype([("columns", ">i2"), ("id_size", ">i4"), ("id", ">i4"), ("size", ">i4"),
-                          ("version", "u1"), ("timed", "u1"), ("count", ">i4"),
-                          ("values", ">f8", ROW_POINTS)])
-    batch = numpy.zeros(1000, layout)
-    batch["columns"], batch["id_size"], batch["size"] = 2, 4, 6 + 8 * ROW_POINTS
-    batch["version"], batch["count"] = 1, ROW_POINTS
     bench.run(f"CREATE TABLE IF NOT EXISTS {table} (id int, s opseries)")
-    for start in range(first, first + rows, len(batch)):
-        batch["id"] = range(start, start + len(batch))
-        batch["values"] = numpy.random.default_rng(start).integers(
-            -100, 101, (len(batch), ROW_POINTS), numpy.int32).cumsum(1, numpy.int32)
-        with bench.connection.cursor().copy(f"COPY {table} FROM STDIN (FORMAT binary)") as copy:
-            copy.write(b"PGCOPY\n\xff\r\n\0" + bytes(8) + batch.tobytes() + b"\xff\xff")
+    for start in range(first, first + rows, 1000):
+        copy_rows(bench, table, numpy.random.default_rng(start).integers(
+            -100, 101, (1000, ROW_POINTS), numpy.int32).cumsum(1, numpy.int32), start)
     return table
 
 
@@ -99,6 +91,32 @@ def index_rows(bench: Bench) -> str:
         SELECT id, op_slice(s, (id - 1) * {ROW_POINTS} + 1, id * {ROW_POINTS})::float8[]::opseries s
         FROM {ecg(bench)}, generate_series(1, {ecg_rows}) AS id
         UNION ALL {walk_rows(f"{ecg_rows + 1}, {INDEX_ROWS}", ROW_POINTS)}""")
+
+
+def repetitive_values(kind: str, points: int) -> "numpy.ndarray[Any, Any]":
+    """Stretches of 20 to 100 points: on and off in turn, teeth, or a cycle and then a pause."""
+    lengths = numpy.random.default_rng(1).integers(20, 101, points // 55)
+    number = numpy.repeat(numpy.arange(len(lengths), dtype=numpy.int32), lengths)[:points]
+    within = numpy.arange(points) - (lengths.cumsum() - lengths)[number]
+    if kind == "on/off runs":
+        return number % 2
+    if kind == "sawteeth":
+        return numpy.asarray(within)
+    cycle = (100 * numpy.sin(numpy.arange(100) / 7) + numpy.arange(100)).astype(numpy.int32)
+    return numpy.where(number % 2 == 1, cycle[within], 0)
+
+
+def copy_rows(bench: Bench, table: str, values: "numpy.ndarray[Any, Any]", first: int) -> None:
+    """Adds a row for each line of values, with ids from `first`."""
+    layout = numpy.dtype([("columns", ">i2"), ("id_size", ">i4"), ("id", ">i4"), ("size", ">i4"),
+                          ("version", "u1"), ("timed", "u1"), ("count", ">i4"),
+                          ("values", ">f8", values.shape[1])])
+    batch = numpy.zeros(len(values), layout)
+    batch["columns"], batch["id_size"], batch["size"] = 2, 4, 6 + 8 * values.shape[1]
+    batch["version"], batch["count"] = 1, values.shape[1]
+    batch["id"], batch["values"] = range(first, first + len(values)), values
+    with bench.connection.cursor().copy(f"COPY {table} FROM STDIN (FORMAT binary)") as copy:
+        copy.write(b"PGCOPY\n\xff\r\n\0" + bytes(8) + batch.tobytes() + b"\xff\xff")
 
 
 def windows(bench: Bench, table: str, count: int, length: int) -> list[str]:

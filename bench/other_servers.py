@@ -33,16 +33,17 @@ def bytes_on_loopback() -> int:
 
 
 @contextmanager
-def server(*settings: str) -> Iterator[int]:
-    """Gives its port. PostgreSQL refuses to run as root."""
+def server(*settings: str, programs: str = "") -> Iterator[int]:
+    """Gives its port. `programs` is a folder in place of the PATH. PostgreSQL refuses to run as root."""
     user = "nobody" if os.getuid() == 0 else None
     with socket.socket() as probe:
         probe.bind((HOST, 0))
         port = int(probe.getsockname()[1])
     with tempfile.TemporaryDirectory() as folder:
-        def run(*command: str) -> None:
-            subprocess.run([*command, "-D", "data"], check=True, cwd=folder, user=user,
-                           env={**os.environ, "HOME": folder}, stdout=subprocess.DEVNULL)
+        def run(program: str, *options: str) -> None:
+            subprocess.run([os.path.join(programs, program), *options, "-D", "data"], check=True,
+                           cwd=folder, user=user, env={**os.environ, "HOME": folder},
+                           stdout=subprocess.DEVNULL)
 
         if user:
             shutil.chown(folder, user)

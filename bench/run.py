@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from cases import (analysis, billion, following, index, large, matching, mining, scaling, servers,
-                   sets, similar, suffixes, tables)
+                   sets, similar, suffixes, tables, trees)
 from harness import Bench
 
 DEFAULT_CASES = {
@@ -16,12 +16,15 @@ DEFAULT_CASES = {
     "suffixes": suffixes.run,
     "analysis": analysis.run,
     "index": index.run,
+    "trees": trees.run,
+    "noisy": trees.run_noisy,
     "writes": index.run_writes,
     "tables": tables.run,
     "following": following.run,
     "servers": servers.run,
 }
-CASES = {**DEFAULT_CASES, "large": large.run, "billion": billion.run}
+CASES = {**DEFAULT_CASES, "large": large.run, "large_trees": trees.run_large,
+         "billion": billion.run}
 
 
 def main() -> None:
