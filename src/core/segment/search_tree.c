@@ -12,6 +12,9 @@
 /* Looking for a rare window may take a small part of the time that the trees would. */
 #define PROBES_A_TRY 32
 
+#define GALLOP 4
+#define NO_GUESS (-1)
+
 /* Entries that may be `offset` points into a match, or if `is_certain` are matches. */
 typedef struct candidates
 {
@@ -46,15 +49,19 @@ typedef struct target
 {
 	match_pattern pattern;
 	uint64_t load_start, load_end;
+
+	/* Where to look first, and how far to go on from there. A guess out of range means halving. */
+	int64_t guess, step;
 } target;
 
 /* The first entry in `within` that compares as at least `least`; it also notes one seen above 0. */
 static uint32_t
-first_at_least(search *state, const target *wanted, entry_range within, int least, uint32_t *above)
+first_at_least(search *state, target *wanted, entry_range within, int least, uint32_t *above)
 {
 	while (within.first < within.end)
 	{
-		uint32_t middle = (within.first + within.end) / 2, start;
+		bool is_guess = wanted->guess >= within.first && wanted->guess < within.end;
+		uint32_t middle = is_guess ? wanted->guess : (within.first + within.end) / 2, start;
 		int order;
 
 		segment_read_starts(state->part, middle, 1, &start);
@@ -67,6 +74,9 @@ first_at_least(search *state, const target *wanted, entry_range within, int leas
 			within.first = middle + 1;
 		else
 			within.end = middle;
+		wanted->step *= is_guess ? GALLOP : 1;
+		wanted->guess =
+			!is_guess ? NO_GUESS : middle + (order < least ? wanted->step : -wanted->step);
 	}
 	return within.first;
 }
@@ -83,13 +93,17 @@ tail_at(segment_query *query, uint32_t offset)
 	return offset > 0 ? query->tails[offset] : &query->pattern;
 }
 
-/* The entries of the window, which has one key, that begin with the pattern from there on. */
+/*
+ * The entries of the window, which has one key, that begin with the pattern from there on. Loads
+ * tend to be alike, so each search begins a load's share of the entries after the last one ended.
+ */
 static void
 descend(search *state, candidate_list *list, const key_window *window)
 {
 	uint32_t load = segment_load_of(state->part->header.kind);
-	target wanted = {.pattern = *tail_at(state->query, window->offset)};
+	target wanted = {.pattern = *tail_at(state->query, window->offset), .guess = NO_GUESS};
 	entry_range left = search_trim(state->part, window->keys, window->entries);
+	int64_t share = (int64_t) entry_count(left) * load / state->part->header.length;
 
 	wanted.pattern.length = HOST_MIN(wanted.pattern.length, segment_reach(load));
 	while (left.first < left.end && wanted.load_end < state->part->header.length)
@@ -101,7 +115,11 @@ descend(search *state, candidate_list *list, const key_window *window)
 		wanted.load_start = HOST_MAX(wanted.load_end, start - start % load);
 		wanted.load_end = wanted.load_start + load;
 		found.first = first_at_least(state, &wanted, found, 0, &found.end);
+		wanted.guess = found.first;
+		wanted.step = 1;
 		left.first = found.end = first_at_least(state, &wanted, found, 1, &found.end);
+		wanted.guess = found.first + share;
+		wanted.step = 1 + ((int64_t) 1 << bits_needed(share) / 2) / GALLOP;
 		add_candidates(state, list,
 		               (candidates){found, window->offset,
 		                            wanted.pattern.length == state->query->pattern.length});
