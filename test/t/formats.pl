@@ -24,7 +24,7 @@ like($node->safe_psql('postgres', "SELECT brute.error('SELECT set_byte($_->[0], 
 	qr/^0A000 .* format version 9.*\d$/, "an unknown version of $_->[1] is refused")
   for [qw(series opseries)], [qw(pattern oppattern)];
 
-for my $version (1, 2)
+for my $version (1, 2, 3)
 {
 	$node->safe_psql('postgres', "DROP TABLE t; DROP VIEW sources CASCADE;
 		DROP CAST (bytea AS opseries); DROP CAST (bytea AS oppattern); DROP CAST (opseries AS bytea); DROP CAST (oppattern AS bytea);
@@ -38,12 +38,16 @@ for my $version (1, 2)
 	{
 		is( $node->safe_psql('postgres', "
 				SELECT op_index_check('$kind'), bool_and(brute.check_index('$kind', op_shape(op_slice(s, 3, 3 + n))) > 0),
-				       (SELECT format_version = $version AND dead_points > 0 AND pending_points > 0 FROM op_index_info('$kind'))
+				       (SELECT format_version = $version AND dead_points > 0 AND pending_points > 0
+				               AND points_without_tree = CASE $version WHEN 2 THEN points ELSE pending_points END FROM op_index_info('$kind'))
 				FROM t, generate_series(0, 30, 5) AS n"),
 			'|t|t', "$kind, version $version: the stored index answers");
 	}
-	$node->safe_psql('postgres', 'INSERT INTO t SELECT id + 100, brute.sample(id, 150) FROM generate_series(1, 30) AS id; VACUUM t');
+	$node->safe_psql('postgres', 'INSERT INTO t SELECT id + 100, brute.sample(id, 150) FROM generate_series(1, 30) AS id');
 	indexes_agree($node, "version $version takes writes");
+	is($node->safe_psql('postgres', "VACUUM t; SELECT DISTINCT format_version, points_without_tree FROM unnest('{tree,sparse,cartesian}'::regclass[]) AS name, op_index_info(name)"),
+		'3|0', "a vacuum brings version $version up to date");
+	indexes_agree($node, "version $version after that");
 }
 
 done_testing();
