@@ -61,3 +61,13 @@ SELECT amvalidate(oid) FROM pg_opclass WHERE opcname = 'mixed_up';
 DROP OPERATOR FAMILY no_function USING opst;
 DROP OPERATOR FAMILY mixed_up USING opst;
 DROP TABLE t;
+
+-- A commit rebuilds this index with no snapshot, in which no function with a FROM clause can run.
+CREATE FUNCTION the_one() RETURNS int IMMUTABLE LANGUAGE sql AS 'SELECT x FROM generate_series(1, 1) AS x';
+CREATE TEMP TABLE emptied (id int, s opseries) ON COMMIT DELETE ROWS;
+CREATE INDEX ON emptied USING opst (s);
+CREATE STATISTICS emptied_sums ON (id + the_one()) FROM emptied;
+INSERT INTO emptied VALUES (1, '{1,2}');
+SELECT count(*) FROM emptied WHERE s @> '{1,2}';
+DROP TABLE emptied;
+DROP FUNCTION the_one;

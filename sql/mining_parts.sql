@@ -38,6 +38,13 @@ SELECT length, support FROM op_mine('teeth', 5000);
 CREATE VIEW drifting AS SELECT to_timestamp(i) AS ts, i % 24 * 10 + i / 24 * 0.25 AS value FROM generate_series(0, 48000) AS i;
 SELECT length, support FROM op_mine('drifting', 1000);
 
+-- Workers are not used where they would leave a call too little memory.
+CREATE TABLE wide AS SELECT to_timestamp(i) AS ts, brute.noise(1, i, 1000000) AS value FROM generate_series(1, 30000) AS i;
+CREATE TABLE wide_alone AS SELECT * FROM op_mine('wide', 50);
+SET opst.memory_limit = '900kB';
+SELECT brute.differences($$SELECT * FROM op_mine('wide', 50)$$, 'TABLE wide_alone');
+DROP TABLE wide, wide_alone;
+
 -- Ranks that cannot fit are refused.
 SET opst.memory_limit = '512kB';
 SELECT left(brute.error('SELECT op_closed_across(ARRAY(SELECT series FROM mined_series), 50)'), 5);

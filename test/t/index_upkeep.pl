@@ -62,6 +62,11 @@ query('TRUNCATE t; INSERT INTO t TABLE walks');
 my $size = query("SELECT pg_relation_size('cartesian')");
 my $vacuum = start_in_background($node, [ 'SET vacuum_cost_delay = 2', 'SET vacuum_cost_limit = 20', 'VACUUM t' ], \my $output);
 $node->poll_query_until('postgres', "SELECT pg_relation_size('cartesian') > $size + 5e6");
+is($writer->query("SET lock_timeout = 10; SELECT op_index_merge('cartesian'); RESET lock_timeout"), 'ERROR:  55P03', 'op_index_merge heeds lock_timeout');
+my $waiter = start_in_background($node, "SELECT op_index_merge('cartesian')");
+ok( $node->poll_query_until('postgres', "SELECT pg_cancel_backend(w.pid) FROM pg_stat_activity AS w, pg_stat_activity AS v
+		WHERE v.query = 'VACUUM t' AND v.pid = ANY (pg_blocking_pids(w.pid))"), 'and is seen to wait for the vacuum');
+$waiter->finish;
 query("SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE query = 'VACUUM t'");
 $vacuum->finish;
 like($output, qr/canceling statement/, 'a merge is cancelled as it writes');
@@ -89,15 +94,35 @@ is( query("CREATE ROLE reader; GRANT USAGE ON SCHEMA brute TO reader; GRANT ALL 
 		BEGIN READ ONLY; SELECT left(brute.error(\$\$SELECT op_index_merge('cartesian')\$\$), 5); COMMIT"),
 	"42501\n25006", 'op_index_merge is for the owner, in a transaction that may write');
 
-# An entry takes at least 56 bytes, so a directory of over 150 segments has a second page.
-query('CREATE TABLE many (LIKE walks) WITH (autovacuum_enabled = off); CREATE INDEX long_list ON many USING opst (s) WITH (stride = 64)');
-query('INSERT INTO many SELECT walks.* FROM walks, generate_series(1, 2)') until info('segments', 'long_list') > 150;
+# A very large row is written with no lock. If it is cancelled, its blocks are used again.
+query("CREATE TABLE mixed (LIKE walks) WITH (autovacuum_enabled = off); CREATE INDEX beside ON mixed USING opst (s);
+	CREATE TABLE huge AS SELECT opseries_agg(value) AS s FROM walks, op_points(s), generate_series(1, 6)");
+my $huge = 'INSERT INTO mixed SELECT 1, s FROM huge';
+$writer = Opst::Session->new($node);
+my $inserter = start_in_background($node, $huge);
+is( $writer->query("DO \$\$ BEGIN WHILE pg_relation_size('beside') < 1e7 LOOP PERFORM pg_sleep(0.001); END LOOP; END \$\$;
+		INSERT INTO mixed VALUES (2, array_fill(1, ARRAY[70000]));
+		SELECT pg_cancel_backend(pid), points FROM pg_stat_activity, op_index_info('beside') WHERE query = '$huge'"),
+	't|70000', 'another insert stores a segment meanwhile');
+$inserter->finish;
+$size = info('bytes', 'beside');
+query($huge);
+is(info("points, bytes < $size + 1e6, op_index_check('beside')", 'beside'), '12070000|t|', 'and the space of a cancelled row is used again');
+
+# With no temporary files, rows of this length stay segments of their own. They are on/off runs.
+query("CREATE TABLE many (LIKE walks) WITH (autovacuum_enabled = off); CREATE INDEX long_list ON many USING opst (s) WITH (stride = 8);
+	CREATE TABLE runs AS SELECT opseries_agg(run % 2 ORDER BY run) AS s FROM generate_series(1, 9000) AS run, generate_series(1, 20 + brute.noise(1, run, 81));
+	SET temp_file_limit = 0; INSERT INTO many SELECT id, op_slice(s, id * 2000, id * 2000 + 160000) FROM runs, generate_series(1, 170) AS id");
 $node->stop('immediate');
 $node->start;
-my $shape = query('SELECT op_shape(op_slice(s, 100, 179)) FROM walks WHERE id = 7');
-my $both_ways = "SELECT op_index_check('long_list'); SELECT (SELECT count(*) FROM op_search('long_list', '$shape')) = nullif(sum(op_count(s, '$shape')), 0) FROM many";
-is(query($both_ways), "\nt", 'a directory of several pages is read whole after a crash');
+$file = $node->data_dir . '/' . query("CHECKPOINT; SELECT pg_relation_filepath('long_list')");
+open my $index, '<:raw', $file or die $!;
+read $index, my $metapage, 48;
+cmp_ok(unpack('x40 Q', $metapage), '>', 8192, 'the directory has several pages');
+my $both_ways = "SELECT op_index_check('long_list'); SELECT bool_and(brute.check_index('long_list', op_shape(op_slice(s, start, start + 399))) > 0)
+	FROM runs, unnest('{2500,200000,499000}'::int[]) AS start";
+is(query($both_ways), "\nt", 'and is read whole after a crash');
 query('VACUUM many');
-is(query($both_ways) . info('segments < 5', 'long_list'), "\ntt", 'and a vacuum makes it short');
+is(query($both_ways) . info('segments < 5', 'long_list'), "\ntt", 'a vacuum makes it short');
 
 done_testing();
