@@ -27,6 +27,7 @@ for my $kill (1 .. $ENV{OPST_KILLS} // 300)
 	my @workers = (
 		start_in_background($node, [ ($insert, "INSERT INTO t (s) VALUES (array_fill(1, ARRAY[70000]))", 'SELECT pg_sleep(0.02)') x 20 ]),
 		start_in_background($node, [ @upkeep[ $first .. $#upkeep ], (@upkeep) x 20 ]));
+	push @workers, start_in_background($node, 'INSERT INTO t (s) VALUES (array_fill(1, ARRAY[700000]))') if $kill % 10 == 0;
 	select undef, undef, undef, 0.03 + rand 0.25;
 	$node->stop('immediate');
 	$_->finish for @workers;
