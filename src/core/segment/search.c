@@ -70,9 +70,12 @@ search_samples(const segment *part, key_range wanted)
 	                     HOST_MIN((ends[1] + 1) * SEGMENT_FANOUT, part->header.entries)};
 }
 
-/* The first entry of a range whose key is at least `key`, or with `above` is more. */
+/*
+ * The first entry of a range whose key is in `keys` or after them, or with `past` only after them.
+ * It lowers *after to any entry that it sees to be after them.
+ */
 static uint32_t
-first_from(const segment *part, entry_range within, uint64_t key, bool above)
+first_from(const segment *part, entry_range within, key_range keys, bool past, uint32_t *after)
 {
 	while (within.first < within.end)
 	{
@@ -81,7 +84,9 @@ first_from(const segment *part, entry_range within, uint64_t key, bool above)
 
 		segment_read_starts(part, middle, 1, &start);
 		found = segment_key_at(part, start);
-		if (found < key || (above && found == key))
+		if (found > keys.highest)
+			*after = middle;
+		if (found < keys.lowest || (past && found <= keys.highest))
 			within.first = middle + 1;
 		else
 			within.end = middle;
@@ -94,10 +99,10 @@ search_trim(const segment *part, key_range keys, entry_range entries)
 {
 	uint32_t ends = HOST_MIN(entry_count(entries), SEGMENT_FANOUT);
 
-	entries.first =
-		first_from(part, (entry_range){entries.first, entries.first + ends}, keys.lowest, false);
+	entries.first = first_from(part, (entry_range){entries.first, entries.first + ends}, keys,
+	                           false, &entries.end);
+	ends = HOST_MIN(entry_count(entries), SEGMENT_FANOUT);
 	entries.end =
-		first_from(part, (entry_range){HOST_MAX(entries.first, entries.end - ends), entries.end},
-	               keys.highest, true);
+		first_from(part, (entry_range){entries.end - ends, entries.end}, keys, true, &entries.end);
 	return entries;
 }
