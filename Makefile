@@ -18,7 +18,7 @@ test-sanitized:
 bench:
 	@tools/bench $(if $(PEER),--peer '$(PEER)') $(CASES)
 bench-large:
-	@tools/bench large billion
+	@tools/bench large large_trees billion
 
 else
 

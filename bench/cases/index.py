@@ -138,9 +138,9 @@ def pgbench(scripts: list[str], *options: str) -> list[float]:
     return sorted(int(line.split()[2]) / 1e6 for line in log.splitlines())
 
 
-def pgbench_latencies(bench: Bench) -> list[float]:
+def pgbench_latencies(bench: Bench, seconds: int) -> list[float]:
     return pgbench([f"SELECT count(*) FROM written WHERE s @> '{shape}'"
-                    for shape in shapes(bench, 12)], "-T", "5")
+                    for shape in shapes(bench, 12)], "-T", str(seconds))
 
 
 def insert_all_rows(bench: Bench) -> float:
@@ -156,7 +156,10 @@ def insert_each_row(bench: Bench) -> list[float]:
 
 
 def lookups_beside_inserts(bench: Bench) -> None:
-    quiet = pgbench_latencies(bench)
+    """For longer than autovacuum's default minute between visits."""
+    quiet = pgbench_latencies(bench, 5)
+    bench.run("ALTER SYSTEM SET autovacuum = on")
+    bench.run("SELECT pg_reload_conf()")
     done = threading.Event()
 
     def insert() -> None:
@@ -168,9 +171,11 @@ def lookups_beside_inserts(bench: Bench) -> None:
 
     inserter = threading.Thread(target=insert)
     inserter.start()
-    busy = pgbench_latencies(bench)
+    busy = pgbench_latencies(bench, 70)
     done.set()
     inserter.join()
+    bench.run("ALTER SYSTEM RESET autovacuum")
+    bench.run("SELECT pg_reload_conf()")
     bench.within("pgbench lookups beside an inserter, median", statistics.median(busy), "quiet",
                  statistics.median(quiet), 2)
     bench.within("The same, p99", busy[len(busy) * 99 // 100], "quiet",
