@@ -34,8 +34,8 @@ def bytes_on_loopback() -> int:
 
 @contextmanager
 def server(*settings: str, programs: str = "") -> Iterator[int]:
-    """Gives its port. `programs` is a folder in place of the PATH. PostgreSQL refuses to run as root."""
-    user = "nobody" if os.getuid() == 0 else None
+    """Gives its port. `programs` is a folder in place of the PATH."""
+    user = "nobody" if os.getuid() == 0 else None  # PostgreSQL refuses to run as root
     with socket.socket() as probe:
         probe.bind((HOST, 0))
         port = int(probe.getsockname()[1])
