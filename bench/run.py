@@ -3,8 +3,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from cases import (analysis, billion, following, index, large, matching, mining, scaling, servers,
-                   sets, similar, suffixes, tables, trees)
+from cases import (analysis, beside_release, billion, following, index, large, matching, mining,
+                   scaling, servers, sets, similar, suffixes, tables, trees)
 from harness import Bench
 
 DEFAULT_CASES = {
@@ -21,6 +21,7 @@ DEFAULT_CASES = {
     "writes": index.run_writes,
     "tables": tables.run,
     "following": following.run,
+    "beside_release": beside_release.run,
     "servers": servers.run,
 }
 CASES = {**DEFAULT_CASES, "large": large.run, "large_trees": trees.run_large,
