@@ -24,9 +24,13 @@ SELECT brute.index_agrees('parent_idx'), series FROM op_index_info('parent_idx')
 CREATE TABLE parted (LIKE parent) PARTITION BY LIST (id);
 CREATE INDEX parted_idx ON parted USING opst (s);
 SELECT count(*) FROM op_search('parted_idx', '{1}');
+-- Only its owner may look inside this one, and nobody may search it.
 CREATE MATERIALIZED VIEW unfilled AS TABLE parent WITH NO DATA;
 CREATE INDEX unfilled_idx ON unfilled USING opst (s);
 SELECT pg_temp.refusals('unfilled_idx');
+SET ROLE pg_read_all_data;
+SELECT pg_temp.refusals('unfilled_idx');
+RESET ROLE;
 
 -- A name given as text is looked up when the view is read, so it outlives the OID.
 CREATE VIEW found AS SELECT count(*) FROM op_search('public.parent_idx'::text, '{1}');
