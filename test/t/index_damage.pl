@@ -24,7 +24,7 @@ my %damages = (
 	"a segment's tag" => [ 1, 8176, "\1" ],
 	'a zeroed page' => [ 1, 0, undef ],
 	'the pending area' => [ -1, 100, "\x10" ],
-	'the version' => [ 0, 28, "\1" ],
+	'the version' => [ 0, 28, "\x40" ],
 	'a page that few queries read' => [ 4, 3000, "\4" ]);
 
 for my $what (sort keys %damages)
@@ -41,7 +41,7 @@ for my $what (sort keys %damages)
 		close $file;
 	}
 	$node->start;
-	my $expected = $what eq 'the version' ? qr/0A000: .* format version 3.*REINDEX/s : qr/XX002: .* at block \d+: .*HINT: .*REINDEX/s;
+	my $expected = $what eq 'the version' ? qr/0A000: .* format version 6\d.*REINDEX/s : qr/XX002: .* at block \d+: .*HINT: .*REINDEX/s;
 	for my $kind (sort keys %files)
 	{
 		my @errors = map { ($node->psql('postgres', "\\set VERBOSITY verbose\nSELECT $_"))[2] }

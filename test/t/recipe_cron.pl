@@ -34,7 +34,7 @@ sub matches_are_right
 }
 
 my $midnight = "SELECT count(*) FROM readings_matches WHERE start_time = '2024-01-08 23:58+00'";
-my $versions = 'SELECT max(xmin::text::int) FROM (SELECT xmin FROM readings_op_data UNION ALL SELECT xmin FROM readings_matches) AS x';
+my $versions = 'SELECT max(xmin::text::int) FROM readings_matches';
 matches_are_right('the history has its matches');
 
 $node->safe_psql('postgres', "INSERT INTO readings VALUES ('roof', '2024-01-08 23:58+00', 40), ('roof', '2024-01-08 23:59+00', 20),
@@ -52,7 +52,11 @@ matches_are_right('late rows are picked up');
 
 my $before = $node->safe_psql('postgres', $versions);
 run_job('with nothing new');
-is($node->safe_psql('postgres', $versions), $before, 'a rerun changes nothing');
+is($node->safe_psql('postgres', $versions), $before, 'a rerun changes no match');
+
+# A restart makes sure that the job's counts are in.
+$node->restart;
+is($node->safe_psql('postgres', "SELECT n_tup_ins + n_tup_del FROM pg_stat_user_tables WHERE relname = 'readings_op_data'"), 0, 'and no piece');
 is($node->safe_psql('postgres', "SELECT op_index_check('readings_op_data_series_idx'), sum(op_length(series)) = (SELECT count(*) FROM readings) FROM readings_days"),
 	'|t', 'the days hold every row');
 
