@@ -10,34 +10,54 @@
 /* The merge has most of the memory that the trees took. */
 #define MERGED_PAIRS_A_PLACE 4
 
+/* From this stride on, making each entry's key by itself costs less than making every place's. */
+#define LEAST_GATHERED_STRIDE 8
+
+static void
+list_starts(const load_sorter *sorter, suffix_tree *tree)
+{
+	const rank_text *text = &sorter->text;
+	uint32_t stride = sorter->stride;
+
+	tree->starts = HOST_NEW(uint32_t, text->length / stride + 1);
+	for (uint32_t at = (stride - sorter->text_start % stride) % stride; at < text->length;
+	     at += stride)
+		if (text->ranks[at] != RANK_GAP)
+			tree->starts[tree->count++] = at;
+}
+
+static void
+pick_keys(const load_sorter *sorter, const suffix_tree *tree, uint64_t *keys)
+{
+	const rank_text *text = &sorter->text;
+	code_run run = {.codes = text->ranks, .count = text->length, .width = sizeof(uint32_t)};
+
+	for (uint32_t i = 0; i < tree->count; host_check_interrupts())
+	{
+		uint32_t start = tree->starts[i], count = HOST_MIN(KEY_TILE, text->length - start);
+		uint32_t ranks[KEY_TILE + KEY_REACH];
+		uint64_t tile[KEY_TILE];
+
+		key_row(sorter->relation, &run, start, count, ranks, tile);
+		for (; i < tree->count && tree->starts[i] - start < count; i++)
+			keys[i] = tile[tree->starts[i] - start];
+	}
+}
+
 /* All the suffixes of the stride, in order of key. */
 static uint64_t *
 sort_by_keys(const load_sorter *sorter, suffix_tree *tree)
 {
-	const rank_text *text = &sorter->text;
-	code_run run = {.codes = text->ranks, .count = text->length, .width = sizeof(uint32_t)};
-	uint32_t stride = sorter->stride;
 	uint64_t *keys;
 
-	if (sorter->relation == MATCH_ORDER && stride == 1)
-		return tree_begin(tree, text);
-	keys = HOST_NEW(uint64_t, text->length / stride + 1);
-	tree->starts = HOST_NEW(uint32_t, text->length / stride + 1);
-	for (uint32_t start = 0; start < text->length; start += KEY_TILE)
-	{
-		uint32_t count = HOST_MIN(KEY_TILE, text->length - start), ranks[KEY_TILE + KEY_REACH];
-		uint64_t tile[KEY_TILE];
-
-		key_row(sorter->relation, &run, start, count, ranks, tile);
-		for (uint32_t i = (stride - (sorter->text_start + start) % stride) % stride; i < count;
-		     i += stride)
-			if (ranks[i] != RANK_GAP)
-			{
-				keys[tree->count] = tile[i];
-				tree->starts[tree->count++] = start + i;
-			}
-		host_check_interrupts();
-	}
+	if (sorter->relation == MATCH_ORDER && sorter->stride == 1)
+		return tree_begin(tree, &sorter->text);
+	list_starts(sorter, tree);
+	keys = HOST_NEW(uint64_t, tree->count);
+	if (sorter->stride >= LEAST_GATHERED_STRIDE)
+		shape_keys_at(sorter->text.ranks, tree->starts, 1, tree->count, keys);
+	else
+		pick_keys(sorter, tree, keys);
 	sort_tagged(keys, tree->starts, tree->count);
 	return keys;
 }
