@@ -121,15 +121,12 @@ prefers_parts(const mining_job *job)
 static bool
 mine_in_memory(mining_job *job)
 {
-	if (prefers_parts(job) && host_attempt(job->room, mine_parts, job))
-		return true;
-	if (job->processes > 1)
+	for (; prefers_parts(job); job->processes = 1)
 	{
-		bool has_tried = prefers_parts(job);
-
-		job->processes = 1;
-		if (has_tried && prefers_parts(job) && host_attempt(job->room, mine_parts, job))
+		if (host_attempt(job->room, mine_parts, job))
 			return true;
+		if (job->processes == 1)
+			break;
 	}
 	return host_attempt(job->room, mine_whole, job);
 }
