@@ -4,7 +4,9 @@ import statistics
 import subprocess
 import tempfile
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Callable
 
 import datasets
 from datasets import INDEX_ROWS, ROW_POINTS
@@ -155,31 +157,43 @@ def insert_each_row(bench: Bench) -> list[float]:
     return pgbench([f"\\set id :id + 1\n{COPY_ROW % ':id'}"], "-D", "id=0", "-t", str(INDEX_ROWS))
 
 
-def lookups_beside_inserts(bench: Bench) -> None:
-    """For longer than autovacuum's default minute between visits."""
+def repeat_until(done: threading.Event, statement: Callable[[int], str], pause: float) -> None:
+    with connect() as connection:
+        for number in range(10 * INDEX_ROWS):
+            connection.execute(statement(number))
+            if done.wait(pause):
+                break
+
+
+def lookups_beside(bench: Bench, name: str, seconds: int, pause: float, merging: bool) -> None:
+    insert_all_rows(bench)
+    bench.run("VACUUM ANALYZE written")
     quiet = pgbench_latencies(bench, 5)
-    bench.run("ALTER SYSTEM SET autovacuum = on")
-    bench.run("SELECT pg_reload_conf()")
     done = threading.Event()
-
-    def insert() -> None:
-        with connect() as connection:
-            for number in range(10 * INDEX_ROWS):
-                connection.execute(COPY_ROW % (number % INDEX_ROWS + 1))
-                if done.is_set():
-                    break
-
-    inserter = threading.Thread(target=insert)
-    inserter.start()
-    busy = pgbench_latencies(bench, 70)
-    done.set()
-    inserter.join()
-    bench.run("ALTER SYSTEM RESET autovacuum")
-    bench.run("SELECT pg_reload_conf()")
-    bench.within("pgbench lookups beside an inserter, median", statistics.median(busy), "quiet",
-                 statistics.median(quiet), 2)
+    with ThreadPoolExecutor() as pool:
+        jobs = [pool.submit(repeat_until, done, lambda n: COPY_ROW % (n % INDEX_ROWS + 1), pause)]
+        if merging:
+            jobs.append(pool.submit(repeat_until, done,
+                                    lambda _: "SELECT op_index_merge('measured')", 1))
+        busy = pgbench_latencies(bench, seconds)
+        done.set()
+    for job in jobs:
+        job.result()
+    bench.within(f"pgbench lookups beside {name}, median", statistics.median(busy), "quiet",
+                 statistics.median(quiet), 0 if merging or pause else 2)
     bench.within("The same, p99", busy[len(busy) * 99 // 100], "quiet",
                  quiet[len(quiet) * 99 // 100])
+
+
+def lookups_beside_inserts(bench: Bench) -> None:
+    """For longer than autovacuum's default minute between visits."""
+    bench.run("ALTER SYSTEM SET autovacuum = on")
+    bench.run("SELECT pg_reload_conf()")
+    lookups_beside(bench, "an inserter", 70, 0, False)
+    lookups_beside(bench, "an inserter of 100 rows a second", 70, 0.01, False)
+    lookups_beside(bench, "an inserter and a merge every second", 30, 0, True)
+    bench.run("ALTER SYSTEM RESET autovacuum")
+    bench.run("SELECT pg_reload_conf()")
 
 
 def run_writes(bench: Bench) -> None:
@@ -212,6 +226,5 @@ def run_writes(bench: Bench) -> None:
     bench.row("Ten rounds of updating every row and vacuuming",
               f"{bytes_a_point(bench):.3g} bytes a point", f"fresh: {fresh_size:.3g}",
               f"{growth:.3g}x the size", "under 3x", growth < 3)
-    bench.run("ANALYZE written")
     lookups_beside_inserts(bench)
     bench.run("DROP TABLE written")
