@@ -34,6 +34,20 @@ extern void pairs_compare(const void *codes, const void *later, int width, uint3
                           uint64_t *words);
 
 /*
+ * How far a later value may be from this one and still stay. The little more than the tolerance
+ * covers the rounding of decimals, so that 1.10 is not more than 0.10 above 1.00.
+ */
+HOST_INLINE double
+pairs_band(double value, double tolerance)
+{
+	return tolerance + HOST_MIN((__builtin_fabs(value) + tolerance) * 0x1p-50, tolerance * 0x1p-10);
+}
+
+/* The same for finite values, of which one is less than another only by more than that. */
+extern void pairs_compare_values(const double *values, const double *later, double tolerance,
+                                 uint32_t count, uint64_t *words);
+
+/*
  * Counts the differing bits of the PAIRS_WINDOWS windows from `words`. A count above `bound` may be
  * cut short. Returns false, perhaps with no counts, if all are above it.
  */

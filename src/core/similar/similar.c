@@ -49,8 +49,9 @@ list_tests(similar_example *example, uint32_t planes)
 			}
 }
 
-void
-similar_prepare(similar_example *example, const uint32_t *ranks, uint32_t length)
+/* Returns the number of planes. */
+static uint32_t
+make_room(similar_example *example, uint32_t length)
 {
 	uint32_t planes = 0, tests = 0;
 
@@ -61,7 +62,34 @@ similar_prepare(similar_example *example, const uint32_t *ranks, uint32_t length
 	example->tests = HOST_NEW(pair_test, tests);
 	example->words = HOST_NEW_ZERO(uint64_t, planes * example->stride + 1);
 	example->codes = HOST_NEW_ZERO(int64_t, example->stride + PAIRS_A_WORD);
+	return planes;
+}
+
+void
+similar_prepare(similar_example *example, const uint32_t *ranks, uint32_t length)
+{
+	uint32_t planes = make_room(example, length);
+
 	make_words(example, ranks, 4, length);
+	list_tests(example, planes);
+}
+
+void
+similar_load_values(similar_example *example, const double *values, uint32_t count)
+{
+	for (uint32_t plane = 0; words_in_plane(example->length, plane) > 0; plane++)
+		pairs_compare_values(values, values + 1 + plane * PAIRS_A_WORD, example->tolerance,
+		                     words_in_plane(count, plane), example->words + plane * example->stride);
+}
+
+void
+similar_prepare_values(similar_example *example, const double *values, uint32_t length,
+                       double tolerance)
+{
+	uint32_t planes = make_room(example, length);
+
+	example->tolerance = tolerance;
+	similar_load_values(example, memcpy(example->codes, values, length * sizeof(*values)), length);
 	list_tests(example, planes);
 }
 

@@ -23,10 +23,18 @@ typedef struct similar_example
 	uint32_t test_count;
 	uint64_t *words;
 	void *codes;
+	double tolerance; /* for an example of values */
 } similar_example;
 
 /* `ranks` is 1 to SIMILAR_MAX_POINTS numbers below 2^31. It is not kept. */
 extern void similar_prepare(similar_example *example, const uint32_t *ranks, uint32_t length);
+
+/* The same for finite values under a tolerance. Such an example measures only values. */
+extern void similar_prepare_values(similar_example *example, const double *values, uint32_t length,
+                                   double tolerance);
+
+/* Makes the words of up to a tile of windows. It reads PAIRS_A_WORD values past the last. */
+extern void similar_load_values(similar_example *example, const double *values, uint32_t count);
 
 /* Offers the windows that begin in the run's first `owned` points. The run begins at `place`. */
 extern void similar_run(similar_example *example, const code_run *run, uint32_t owned,
