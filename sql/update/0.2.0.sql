@@ -5,6 +5,7 @@
 
 \ir ../install/72_forget.sql
 \ir ../install/73_follow_parts.sql
+\ir ../install/74_cells.sql
 
 -- No command adds a column to a function, short of dropping it with the views and grants on it.
 UPDATE pg_proc

@@ -65,23 +65,34 @@ similar_search_for(similar_search *search, similar_example *example, uint64 want
 	                              .bound = Min(bound, similar_bound(1, example->length))};
 }
 
-void
-similar_search_begin(similar_search *search, FunctionCallInfo fcinfo, int first, bool overlapping)
+uint64
+similar_k_argument(FunctionCallInfo fcinfo, int argument)
 {
-	int64 k = PG_ARGISNULL(first + 1) ? PG_INT64_MAX : PG_GETARG_INT64(first + 1);
-	double max_distance = PG_ARGISNULL(first + 2) ? 1 : PG_GETARG_FLOAT8(first + 2);
-	similar_example *example;
+	int64 k = PG_ARGISNULL(argument) ? PG_INT64_MAX : PG_GETARG_INT64(argument);
 
 	call_at_least(k, 1, "k", "Give the number of windows that you want, or NULL for all.");
+	return call_rows_allowed(k) ? k : (int64) settings_max_rows + 1;
+}
+
+double
+similar_distance_argument(FunctionCallInfo fcinfo, int argument)
+{
+	double max_distance = PG_ARGISNULL(argument) ? 1 : PG_GETARG_FLOAT8(argument);
+
 	if (isnan(max_distance) || max_distance < 0)
 		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		                errmsg("max_distance must be at least 0, not %g", max_distance),
 		                errhint("Distances are from 0 to 1; give NULL for no bound.")));
+	return max_distance;
+}
 
-	/* One row past the limit is enough to refuse the call. */
-	if (!call_rows_allowed(k))
-		k = (int64) settings_max_rows + 1;
-	example = prepared_argument(fcinfo, first, MATCH_ORDER, make_example);
+void
+similar_search_begin(similar_search *search, FunctionCallInfo fcinfo, int first, bool overlapping)
+{
+	uint64 k = similar_k_argument(fcinfo, first + 1);
+	double max_distance = similar_distance_argument(fcinfo, first + 2);
+	similar_example *example = prepared_argument(fcinfo, first, MATCH_ORDER, make_example);
+
 	similar_search_for(search, example, k, similar_bound(max_distance, example->length),
 	                   overlapping);
 }

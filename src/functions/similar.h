@@ -19,6 +19,12 @@ extern similar_example *similar_example_of(Datum value);
 extern void similar_search_for(similar_search *search, similar_example *example, uint64 wanted,
                                int64 bound, bool overlapping);
 
+/* At most one more than opst.max_rows, which is enough to refuse the call. NULL is all. */
+extern uint64 similar_k_argument(FunctionCallInfo fcinfo, int argument);
+
+/* 1 for NULL. */
+extern double similar_distance_argument(FunctionCallInfo fcinfo, int argument);
+
 /* The arguments `example`, `k` and `max_distance` come in that order from `first`. */
 extern void similar_search_begin(similar_search *search, FunctionCallInfo fcinfo, int first,
                                  bool overlapping);

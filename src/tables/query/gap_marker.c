@@ -35,6 +35,7 @@ mark_gaps(point_sink *sink, const chunk *points)
 		marker->last = time;
 	}
 	pass_on(marker, points, from, points->count);
+	sink->is_full = marker->next->is_full;
 }
 
 static void
@@ -44,6 +45,7 @@ end_series(point_sink *sink)
 
 	marker->has_last = false;
 	marker->next->end(marker->next);
+	sink->is_full = marker->next->is_full;
 }
 
 point_sink *

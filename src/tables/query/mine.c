@@ -152,7 +152,7 @@ kind_named(text *given)
 
 SCOPED_FUNCTION(op_mine, RETURNS_VALUE)
 {
-	mine_call call = {.sink = {take_points, take_gap, end_series}};
+	mine_call call = {.sink = {.points = take_points, .gap = take_gap, .end = end_series}};
 	mining_request request;
 
 	call_rows_begin(&call.rows, fcinfo);

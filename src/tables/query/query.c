@@ -34,18 +34,29 @@ query_set_sensor(table_query *query, Datum key)
 	query->key = key;
 }
 
-typedef struct query_hooks
+typedef struct query_reading
 {
 	row_hooks hooks;
 	table_query *query;
-	point_sink *sink;
+	point_sink *untimed_sink;
 	row_sort *sort;
-} query_hooks;
+
+	bool is_stored, was_passed;
+	piece_store pieces;
+	range_set changes;
+	table_reader reader;
+
+	/* Whether only the surroundings of these are read, and how many points of them. */
+	bool has_candidates;
+	range_set candidates;
+	uint32 reach;
+} query_reading;
 
 static void
 send_untimed(row_hooks *hooks, Datum key, Datum value)
 {
-	query_hooks *own = (query_hooks *) hooks;
+	query_reading *own = (query_reading *) hooks;
+	point_sink *sink = own->untimed_sink;
 	store_reader series;
 
 	query_set_sensor(own->query, key);
@@ -54,9 +65,9 @@ send_untimed(row_hooks *hooks, Datum key, Datum value)
 	{
 		const value_block *values = store_value_block(&series, block);
 
-		own->sink->points(own->sink, &(chunk){.count = values->run.count, .value_block = values});
+		sink->points(sink, &(chunk){.count = values->run.count, .value_block = values});
 	}
-	own->sink->end(own->sink);
+	sink->end(sink);
 	store_close(&series);
 }
 
@@ -90,7 +101,7 @@ send_surroundings(table_query *query, table_reader *reader, const range_set *can
 		wanted.ranges[i] = time_overlap(
 			pieces_widen(reader->pieces, reader->key, wanted.ranges[i], reach), query->times);
 	times_tidy(&wanted);
-	for (size_t i = 0; i < wanted.count; i++)
+	for (size_t i = 0; i < wanted.count && !sink->is_full; i++)
 	{
 		reader_send(reader, wanted.ranges[i], sink);
 		sink->end(sink);
@@ -125,6 +136,12 @@ find_changes(table_query *query, piece_store *pieces, range_set *changes)
 }
 
 bool
+query_is_local(table_query *query)
+{
+	return !query_run_remotely(query, (remote_task){.kind = TASK_POINTS}, NULL, NULL);
+}
+
+bool
 query_run_remotely(table_query *query, remote_task task, parcel_taker take, void *arg)
 {
 	task.times = query->times;
@@ -137,7 +154,7 @@ query_run_remotely(table_query *query, remote_task task, parcel_taker take, void
 static void
 sort_parcel(void *arg, Datum key, StringInfo parcel)
 {
-	query_hooks *own = arg;
+	query_reading *own = arg;
 
 	parcel_read_points(parcel, key, own->sort, &own->hooks);
 }
@@ -145,48 +162,97 @@ sort_parcel(void *arg, Datum key, StringInfo parcel)
 static bool
 fetch_packed(row_hooks *hooks, row_sort *sort)
 {
-	query_hooks *own = (query_hooks *) hooks;
+	query_reading *own = (query_reading *) hooks;
 	remote_task task = {.kind = hooks->untimed != NULL ? TASK_ALL_POINTS : TASK_POINTS};
 
 	own->sort = sort;
 	return query_run_remotely(own->query, task, sort_parcel, own);
 }
 
-void
-query_run(table_query *query, point_sink *sink)
+static void
+open_reading(table_query *query, point_sink *untimed_sink)
 {
-	query_hooks own = {.hooks.fetch = fetch_packed, .query = query, .sink = sink};
-	range_set changes, candidates;
-	table_reader reader;
-	piece_store pieces;
-	gap_marker marker;
-	uint32 reach = 0;
-	bool stored, narrow;
+	query_reading *own = query->reading = palloc0(sizeof(query_reading));
 
-	if (time_is_empty(query->times))
+	own->query = query;
+	own->untimed_sink = untimed_sink;
+	own->hooks = (row_hooks){.untimed = untimed_sink != NULL ? send_untimed : NULL,
+	                         .fetch = fetch_packed,
+	                         .is_read_again = query->is_read_again};
+	own->is_stored = find_changes(query, &own->pieces, &own->changes);
+	own->has_candidates = own->is_stored && query->pattern != (Datum) 0 &&
+	                      find_candidates(query, &own->pieces, &own->candidates, &own->reach);
+	reader_begin(&own->reader, &query->source, own->is_stored ? &own->pieces : NULL, &own->changes,
+	             &own->hooks);
+	own->reader.times = query->times;
+}
+
+void
+query_close(table_query *query)
+{
+	query_reading *own = query->reading;
+
+	if (own == NULL)
 		return;
-	if (query->takes_untimed && time_is_all(query->times) && query->max_gap == NULL)
-		own.hooks.untimed = send_untimed;
-	if (query->max_gap != NULL)
-		sink = gap_marker_begin(&marker, query->max_gap, &query->source.axis, sink);
-	stored = find_changes(query, &pieces, &changes);
-	narrow = stored && query->pattern != (Datum) 0 &&
-	         find_candidates(query, &pieces, &candidates, &reach);
-	reader_begin(&reader, &query->source, stored ? &pieces : NULL, &changes, &own.hooks);
-	reader.times = query->times;
-	while (reader_next_sensor(&reader, narrow ? &candidates : query->sensors,
-	                          !narrow && query->sensors == NULL))
+	reader_end(&own->reader);
+	if (own->is_stored)
+		pieces_close(&own->pieces);
+	pfree(own);
+	query->reading = NULL;
+}
+
+/* Moves to the next of some sensors, or of all for NULL. The rows that were read may have more. */
+static bool
+next_sensor(query_reading *own, const range_set *sensors)
+{
+	table_reader *reader = &own->reader;
+
+	while (reader_next_sensor(reader, own->has_candidates ? &own->candidates : sensors,
+	                          !own->has_candidates && sensors == NULL))
+		if (sensors == NULL || ranges_name(sensors, reader->key))
+			return true;
+		else if (ranges_find(sensors, reader->key, true) == sensors->count)
+			break;
+	return false;
+}
+
+void
+query_pass(table_query *query, const range_set *sensors, time_range times, point_sink *sink)
+{
+	query_reading *own;
+
+	if (time_is_empty(times))
+		return;
+	if (query->reading == NULL)
+		open_reading(query, NULL);
+	own = query->reading;
+	if (own->was_passed)
+		reader_rewind(&own->reader);
+	own->was_passed = true;
+	while (!sink->is_full && next_sensor(own, sensors))
 	{
-		query_set_sensor(query, reader.key);
-		if (narrow)
-			send_surroundings(query, &reader, &candidates, reach, sink);
+		query_set_sensor(query, own->reader.key);
+		if (sink->begin != NULL)
+			sink->begin(sink, query->key);
+		if (own->has_candidates)
+			send_surroundings(query, &own->reader, &own->candidates, own->reach, sink);
 		else
 		{
-			reader_send(&reader, query->times, sink);
+			reader_send(&own->reader, times, sink);
 			sink->end(sink);
 		}
 	}
-	reader_end(&reader);
-	if (stored)
-		pieces_close(&pieces);
+}
+
+void
+query_run(table_query *query, point_sink *sink)
+{
+	gap_marker marker;
+
+	if (query->max_gap != NULL)
+		sink = gap_marker_begin(&marker, query->max_gap, &query->source.axis, sink);
+	else if (query->takes_untimed && time_is_all(query->times))
+		open_reading(query, sink);
+	query_pass(query, query->sensors, query->times, sink);
+	query_close(query);
 }

@@ -18,8 +18,10 @@ typedef struct table_query
 	/* Set these before query_run, if they are wanted. */
 	Datum pattern; /* only the surroundings of its matches under 'order' need be read */
 	bool takes_untimed;
+	bool is_read_again; /* there may be more than one pass */
 
-	bool is_local; /* no other server can work on the rows */
+	bool is_local;                 /* no other server can work on the rows */
+	struct query_reading *reading; /* from the first pass until query_close */
 
 	/* The sensor that is being read. */
 	Datum key;
@@ -29,8 +31,20 @@ typedef struct table_query
 /* The source is the first argument, and the scope's seven begin at `scope`. */
 extern void query_begin(table_query *query, FunctionCallInfo fcinfo, int scope);
 
-/* Gives each sensor's series, in order of sensor. */
+/* A query on the same columns with another scope, that may be read again. */
+extern void query_begin_beside(table_query *query, const table_query *other, range_set *sensors,
+                               time_range times);
+
+/* Gives each sensor's series, in order of sensor, with the gaps of max_gap. Then it closes. */
 extern void query_run(table_query *query, point_sink *sink);
+
+/* The same for a part of the scope, with no gaps marked. Only the first pass reads any rows. */
+extern void query_pass(table_query *query, const range_set *sensors, time_range times,
+                       point_sink *sink);
+extern void query_close(table_query *query);
+
+/* Whether query_run_remotely would return false. */
+extern bool query_is_local(table_query *query);
 
 /* Adds the scope to a task, and does as remote_run. */
 extern bool query_run_remotely(table_query *query, remote_task task, parcel_taker take, void *arg);

@@ -27,6 +27,15 @@ same_name(const char *a, const char *b)
 	return a == NULL || b == NULL ? a == b : strcmp(a, b) == 0;
 }
 
+/* A list may be spelt in several ways. */
+static bool
+same_columns(const followed *follow, column_role role, const char *name)
+{
+	return same_name(name, follow->names[role]) ||
+	       strcmp(compound_join(followed_columns_of(follow, role, name)),
+	              compound_join(followed_columns_of(follow, role, follow->names[role]))) == 0;
+}
+
 /* The follow of the value column that was named or is the default, or else the first. */
 static const followed *
 closest_follow(List *follows, const char *value)
@@ -61,7 +70,7 @@ choose_columns(table_query *query, Relation table, const char *const *given)
 		choice.names[role] = given[role] != NULL ? given[role]
 		                     : follow != NULL    ? follow->names[role]
 		                                         : source_default_names[role];
-		if (follow != NULL && !same_name(choice.names[role], follow->names[role]))
+		if (follow != NULL && !same_columns(follow, role, choice.names[role]))
 			query->follow = NULL;
 	}
 	if (given[COLUMN_SENSOR] == NULL && follow == NULL &&
@@ -91,6 +100,17 @@ read_sensors(source_table *source, ArrayType *array)
 			           ALL_TIME);
 	ranges_tidy(sensors, 1);
 	return sensors;
+}
+
+void
+query_begin_beside(table_query *query, const table_query *other, range_set *sensors,
+                   time_range times)
+{
+	*query = (table_query){.source = other->source,
+	                       .follow = other->follow,
+	                       .times = times,
+	                       .sensors = sensors,
+	                       .is_read_again = true};
 }
 
 void

@@ -28,7 +28,7 @@ reader_begin(table_reader *reader, source_table *source, piece_store *pieces,
 	reader->sort = (row_sort){0};
 	if (changes->count + changes->everywhere.count > 0)
 	{
-		row_sort_begin(&reader->sort, &source->sensors);
+		row_sort_begin(&reader->sort, &source->sensors, hooks->is_read_again);
 		if (hooks->fetch == NULL || !hooks->fetch(hooks, &reader->sort))
 			row_query_read(source, changes, &reader->sort, hooks);
 	}
@@ -40,6 +40,16 @@ reader_end(table_reader *reader)
 {
 	if (reader->rows != NULL)
 		row_merge_end(reader->rows);
+}
+
+void
+reader_rewind(table_reader *reader)
+{
+	reader->has_key = false;
+	if (reader->rows == NULL)
+		return;
+	row_merge_rewind(reader->rows);
+	reader->has_row_key = row_merge_next_sensor(reader->rows, &reader->row_key);
 }
 
 static void
@@ -150,7 +160,7 @@ send_stored(table_reader *reader, time_range times, point_sink *sink)
 void
 reader_send(table_reader *reader, time_range times, point_sink *sink)
 {
-	for (; reader->next_change < reader->changed.count; reader->next_change++)
+	for (; reader->next_change < reader->changed.count && !sink->is_full; reader->next_change++)
 	{
 		time_range changed = reader->changed.ranges[reader->next_change];
 
@@ -160,7 +170,7 @@ reader_send(table_reader *reader, time_range times, point_sink *sink)
 			break;
 		if (changed.first > times.first)
 			send_stored(reader, (time_range){times.first, changed.first - 1}, sink);
-		if (reader_has_rows(reader))
+		if (reader_has_rows(reader) && !sink->is_full)
 			row_merge_send(reader->rows, time_overlap(changed, times), sink);
 		if (changed.last >= times.last)
 			return;

@@ -33,6 +33,8 @@ extern void reader_begin(table_reader *reader, source_table *source, piece_store
 extern void reader_begin_sorted(table_reader *reader, piece_store *pieces,
                                 const range_set *changes);
 
+/* Goes back to before the first sensor, if the hooks said that the rows are read again. */
+extern void reader_rewind(table_reader *reader);
 extern void reader_end(table_reader *reader);
 
 /*

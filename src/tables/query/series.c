@@ -49,7 +49,7 @@ put_series(point_sink *sink)
 
 SCOPED_FUNCTION(op_series, RETURNS_VALUE)
 {
-	series_call call = {.sink = {take_points, take_gap, put_series}};
+	series_call call = {.sink = {.points = take_points, .gap = take_gap, .end = put_series}};
 
 	call_rows_begin(&call.rows, fcinfo);
 	if (PG_ARGISNULL(0))

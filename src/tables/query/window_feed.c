@@ -101,7 +101,7 @@ void
 window_feed_begin(window_feed *feed, uint32 longest,
                   void (*scan)(window_feed *feed, const code_run *run, const chunk *points))
 {
-	*feed = (window_feed){.sink = {take_points, take_gap, end_series},
+	*feed = (window_feed){.sink = {.points = take_points, .gap = take_gap, .end = end_series},
 	                      .scan = scan,
 	                      .reach = longest - 1,
 	                      .values = palloc(0),

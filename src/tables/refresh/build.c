@@ -140,7 +140,7 @@ build_continue(refresh_step *step)
 	bool more;
 
 	ranges_begin(&extents, &step->source->sensors);
-	row_sort_begin(adder.sort = &reader.sort, extents.kind);
+	row_sort_begin(adder.sort = &reader.sort, extents.kind, false);
 	reader.sort.extents = &extents;
 	more = read_blocks(step, &reader.sort);
 	row_sort_flush(&reader.sort);

@@ -48,46 +48,71 @@ sends_work_away(const Plan *plan, source_table *source)
 	return sends && !IsA(plan, Agg);
 }
 
+/* See task_gets_sensor. */
+static const char *
+first_argument(row_sql *sql, const source_table *source, const remote_task *task)
+{
+	if (task_gets_sensor(task, source))
+		return row_sql_column(&source->columns[COLUMN_SENSOR]);
+	if (task->own_sensor != NULL)
+		return row_sql_is_sensor(sql, source, task->own_sensor->ranges[0].key);
+	return task->has_own_times ? "true" : "false";
+}
+
 /* The task is a literal, since Citus would send a parameter on as one. */
 static char *
-aggregate_sql(const source_table *source, const remote_task *task)
+aggregate_sql(row_sql *sql, const source_table *source, const remote_task *task)
 {
 	const bytea *bytes = task_write(task, source);
 	size_t size = VARSIZE(bytes) - VARHDRSZ;
 	char *hex = palloc0(2 * size + 1);
-	const char *columns[COLUMN_ROLES];
 
 	hex_encode(VARDATA(bytes), size, hex);
-	for (int role = 0; role < COLUMN_ROLES; role++)
-		columns[role] =
-			source->columns[role].name != NULL ? row_sql_column(&source->columns[role]) : "false";
 	return psprintf("%s.opst_gather(%s, %s, %s, E'\\\\x%s')", sql_own_schema(),
-	                columns[COLUMN_SENSOR], columns[COLUMN_TIME], columns[COLUMN_VALUE], hex);
+	                first_argument(sql, source, task),
+	                source->holds_series ? "false" : row_sql_column(&source->columns[COLUMN_TIME]),
+	                row_sql_column(&source->columns[COLUMN_VALUE]), hex);
+}
+
+/* By the bare columns, as those are what the table is distributed by. */
+static char *
+grouping_sql(const source_table *source)
+{
+	StringInfoData named, grouped;
+
+	initStringInfo(&named);
+	initStringInfo(&grouped);
+	for (int i = 0; i < source_sensor_columns(source); i++)
+	{
+		const source_column *column = source_sensor_column(source, i);
+
+		/* Of a row, IS NOT NULL would ask that of every field. */
+		appendStringInfo(&named, "%s%s IS DISTINCT FROM NULL", i > 0 ? " OR " : "",
+		                 quote_identifier(column->name));
+		appendStringInfo(&grouped, "%s%s.%s", i > 0 ? ", " : "", source->name,
+		                 quote_identifier(column->name));
+	}
+	return psprintf("AND (%s) GROUP BY %s", named.data, grouped.data);
 }
 
 static void
 write_query(row_sql *sql, const source_table *source, const remote_task *task,
             const range_set *sensors)
 {
-	const source_column *sensor = &source->columns[COLUMN_SENSOR];
-	const char *aggregate = aggregate_sql(source, task);
+	const char *aggregate;
 
-	row_sql_write(
-		sql, source,
-		psprintf("%s, %s", sensor->name != NULL ? row_sql_column(sensor) : "false", aggregate),
-		task->times, sensors != NULL ? LISTED_SENSORS : ANY_SENSOR);
-	row_sql_bind(sql, source, task->times, sensors != NULL ? row_sql_list(sensors) : (Datum) 0);
-	if (sensor->name == NULL)
+	row_sql_begin(sql, source, sensors != NULL ? LISTED_SENSORS : ANY_SENSOR, sensors);
+	aggregate = aggregate_sql(sql, source, task);
+	row_sql_write(sql, source, psprintf("%s, %s", row_sql_key(source), aggregate), task->times);
+	row_sql_bind(sql, source, task->times, (Datum) 0);
+	if (!source_has_sensor(source))
 		return;
-
-	/* By the bare column, as that is what the table is distributed by. */
-	sql->text =
-		psprintf("%s GROUP BY %s.%s", sql->text, source->name, quote_identifier(sensor->name));
-	if (task->kind == TASK_MATCHES)
+	sql->text = psprintf("%s %s", sql->text, grouping_sql(source));
+	if (task->kind == TASK_MATCHES || task->kind == TASK_SPACING)
 		sql->text = psprintf("%s ORDER BY 1", sql->text);
 
 	/* The k nearest windows are among those of the k sensors whose nearest is nearest. */
-	if (task->kind == TASK_NEAREST)
+	if ((task->kind == TASK_NEAREST || task->kind == TASK_LIKE) && sql->is_exact)
 		sql->text = psprintf("%s ORDER BY pg_catalog.substr(%s, 1, %d), 1 LIMIT " UINT64_FORMAT,
 		                     sql->text, aggregate, PARCEL_DIFFERENCE_BYTES, task->wanted);
 }
@@ -110,7 +135,7 @@ fetch_parcels(const source_table *source, row_sql *sql, TupleDesc columns, Tuple
 }
 
 static void
-take_parcels(Tuplestorestate *rows, TupleDesc columns, parcel_taker take, void *arg)
+take_parcels(Tuplestorestate *rows, TupleDesc columns, const range_set *sensors, parcel_taker take, void *arg)
 {
 	TupleTableSlot *row = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
 
@@ -120,7 +145,7 @@ take_parcels(Tuplestorestate *rows, TupleDesc columns, parcel_taker take, void *
 
 		CHECK_FOR_INTERRUPTS();
 		slot_getallattrs(row);
-		if (row->tts_isnull[0] || row->tts_isnull[1])
+		if (row->tts_isnull[0] || row->tts_isnull[1] || (sensors != NULL && !ranges_name(sensors, row->tts_values[0])))
 			continue;
 		parcel = parcel_open(DatumGetByteaPP(row->tts_values[1]));
 		take(arg, row->tts_values[0], &parcel);
@@ -135,6 +160,7 @@ remote_run(source_table *source, const remote_task *task, const range_set *senso
 {
 	const sensor_kind *kind = &source->sensors;
 	Tuplestorestate *rows = NULL;
+	bool is_sent;
 	TupleDesc columns;
 	row_sql sql;
 	int settings;
@@ -142,6 +168,7 @@ remote_run(source_table *source, const remote_task *task, const range_set *senso
 	/* A sensor that is known by its text is not grouped by that. */
 	if (!(source->on_citus || may_be_elsewhere(source->id)) || !sql_may_name_own() ||
 	    (OidIsValid(kind->column_type) && kind->type != kind->column_type) ||
+	    (kind->compound != NULL && !kind->compound->is_plain) ||
 	    (sensors != NULL && !row_sql_can_list(kind)))
 		return false;
 	columns = CreateTemplateTupleDesc(2);
@@ -150,10 +177,11 @@ remote_run(source_table *source, const remote_task *task, const range_set *senso
 	settings = NewGUCNestLevel();
 	sql_set("enable_partitionwise_aggregate", "on");
 	write_query(&sql, source, task, sensors);
-	if (sends_work_away(row_sql_plan(&sql)->planTree, source))
+	is_sent = sends_work_away(row_sql_plan(&sql)->planTree, source);
+	if (is_sent && take != NULL)
 		fetch_parcels(source, &sql, columns, rows = tuplestore_begin_heap(false, false, work_mem));
 	AtEOXact_GUC(true, settings);
 	if (rows != NULL)
-		take_parcels(rows, columns, take, arg);
-	return rows != NULL;
+		take_parcels(rows, columns, sensors, take, arg);
+	return is_sent;
 }

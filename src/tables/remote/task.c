@@ -1,6 +1,8 @@
 /* Writes and reads a task. */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "libpq/pqformat.h"
 #include "mb/pg_wchar.h"
 #include "utils/builtins.h"
@@ -30,6 +32,23 @@ read_name(StringInfo bytes)
 	return name[0] != '\0' ? pg_any_to_server(name, (int) strlen(name), PG_UTF8) : NULL;
 }
 
+static void
+write_like(StringInfo bytes, const remote_task *task)
+{
+	const like_request *like = &task->like;
+
+	pq_sendint64(bytes, task->wanted);
+	pq_sendint32(bytes, task->bound);
+	pq_sendint64(bytes, like->step);
+	pq_sendfloat8(bytes, like->tolerance);
+	pq_sendfloat8(bytes, like->stretch);
+	pq_sendint64(bytes, like->own_first);
+	pq_sendint64(bytes, like->own_last);
+	pq_sendint32(bytes, like->length);
+	for (uint32 i = 0; i < like->length; i++)
+		pq_sendfloat8(bytes, like->cells[i]);
+}
+
 bytea *
 task_write(const remote_task *task, const source_table *source)
 {
@@ -39,7 +58,7 @@ task_write(const remote_task *task, const source_table *source)
 	pq_sendbyte(&bytes, TASK_VERSION);
 	pq_sendbyte(&bytes, task->kind);
 	for (int role = 0; role < COLUMN_ROLES; role++)
-		write_name(&bytes, source->columns[role].name);
+		write_name(&bytes, role != COLUMN_SENSOR || task_gets_sensor(task, source) ? source->columns[role].name : NULL);
 	write_name(&bytes, pg_get_timezone_name(source->axis.zone));
 	pq_sendint32(&bytes, source->axis.per_second);
 	pq_sendint64(&bytes, task->times.first);
@@ -51,7 +70,9 @@ task_write(const remote_task *task, const source_table *source)
 		pq_sendint32(&bytes, task->max_gap->max_gap.day);
 		pq_sendint64(&bytes, task->max_gap->max_gap.time);
 	}
-	if (task->kind >= TASK_MATCHES)
+	if (task->kind == TASK_LIKE)
+		write_like(&bytes, task);
+	else if (task->kind == TASK_MATCHES || task->kind == TASK_NEAREST)
 	{
 		const struct varlena *pattern = PG_DETOAST_DATUM_PACKED(task->pattern);
 
@@ -111,6 +132,27 @@ read_pattern(StringInfo bytes)
 	return pattern_of_numbers(ranks, length);
 }
 
+static void
+read_like(remote_task *task, StringInfo bytes)
+{
+	like_request *like = &task->like;
+
+	task->wanted = pq_getmsgint64(bytes);
+	task->bound = pq_getmsgint(bytes, sizeof(uint32));
+	like->step = pq_getmsgint64(bytes);
+	like->tolerance = pq_getmsgfloat8(bytes);
+	like->stretch = pq_getmsgfloat8(bytes);
+	like->own_first = pq_getmsgint64(bytes);
+	like->own_last = pq_getmsgint64(bytes);
+	like->length = pq_getmsgint(bytes, sizeof(uint32));
+	require(task->wanted > 0 && like->step > 0 && like->step <= CELLS_LONGEST_STEP &&
+	        like->tolerance >= 0 && like->stretch >= 1 && like->stretch <= LIKE_MOST_STRETCH &&
+	        like->length >= 2 && like->length <= SIMILAR_MAX_POINTS);
+	like->cells = palloc(like->length * sizeof(double));
+	for (uint32 i = 0; i < like->length; i++)
+		require(isfinite(like->cells[i] = pq_getmsgfloat8(bytes)));
+}
+
 void
 task_read(remote_task *task, source_table *source, const bytea *given, const Oid *types)
 {
@@ -124,7 +166,9 @@ task_read(remote_task *task, source_table *source, const bytea *given, const Oid
 	task->times.last = pq_getmsgint64(&bytes);
 	if (pq_getmsgbyte(&bytes))
 		task->max_gap = read_gap(&bytes, source->axis.zone);
-	if (task->kind < TASK_MATCHES)
+	if (task->kind == TASK_LIKE)
+		read_like(task, &bytes);
+	if (task->kind != TASK_MATCHES && task->kind != TASK_NEAREST)
 		return;
 	task->relation = (match_relation) pq_getmsgbyte(&bytes);
 	task->wanted = pq_getmsgint64(&bytes);

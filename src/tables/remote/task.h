@@ -2,7 +2,9 @@
 #ifndef OPST_TASK_H
 #define OPST_TASK_H
 
+#include "core/cells/like.h"
 #include "core/match/match.h"
+#include "tables/source/ranges.h"
 #include "tables/source/source.h"
 
 typedef enum task_kind
@@ -11,6 +13,8 @@ typedef enum task_kind
 	TASK_ALL_POINTS, /* untimed series too */
 	TASK_MATCHES,
 	TASK_NEAREST,
+	TASK_LIKE,
+	TASK_SPACING, /* the usual one, as the first time of one window */
 	TASK_KINDS
 } task_kind;
 
@@ -19,13 +23,25 @@ typedef struct remote_task
 	task_kind kind;
 	time_range times;
 
-	/* For the two searches. */
+	/* For the searches. */
 	calendar_gap *max_gap; /* or NULL */
 	Datum pattern;
 	match_relation relation;
 	uint64 wanted; /* these two as in nearest.h */
 	int64 bound;
+
+	/* For TASK_LIKE. Its own sensor is NULL in a table that has none, and is not sent. */
+	like_request like;
+	bool has_own_times;
+	const range_set *own_sensor;
 } remote_task;
+
+/* If not, the aggregate's first argument is a boolean: whether a row is of the example's sensor. */
+static inline bool
+task_gets_sensor(const remote_task *task, const source_table *source)
+{
+	return source_has_sensor(source) && source->sensors.compound == NULL && task->kind != TASK_LIKE;
+}
 
 /* The source's settings go too, since the other session has a time zone of its own. */
 extern bytea *task_write(const remote_task *task, const source_table *source);

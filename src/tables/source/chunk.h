@@ -47,6 +47,12 @@ struct point_sink
 
 	/* The points that follow, if any, are not neighbours of those before. */
 	void (*end)(point_sink *sink);
+
+	/* If it is set, a query calls it before each sensor. */
+	void (*begin)(point_sink *sink, Datum key);
+
+	/* The sink sets this if it needs no more of a sensor, or after `end` no more sensors. */
+	bool is_full;
 };
 
 #endif

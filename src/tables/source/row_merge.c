@@ -85,6 +85,19 @@ row_merge_end(row_merge *merge)
 	tuplesort_end(merge->sort->packs);
 }
 
+void
+row_merge_rewind(row_merge *merge)
+{
+	MemoryContext caller = MemoryContextSwitchTo(merge->context);
+
+	if (merge->has_key)
+		sensor_free(merge->sort->kind, merge->key);
+	merge->has_key = false;
+	tuplesort_rescan(merge->sort->packs);
+	read_ahead(merge);
+	MemoryContextSwitchTo(caller);
+}
+
 bool
 row_merge_next_sensor(row_merge *merge, Datum *key)
 {
@@ -278,5 +291,5 @@ row_merge_send(row_merge *merge, time_range times, point_sink *sink)
 			sink->points(sink, &part);
 		merge->ready = chunk_slice(&merge->ready, before + part.count,
 		                           merge->ready.count - before - part.count);
-	} while (merge->ready.count == 0);
+	} while (merge->ready.count == 0 && !sink->is_full);
 }

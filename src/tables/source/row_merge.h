@@ -9,6 +9,9 @@ typedef struct row_merge row_merge;
 extern row_merge *row_merge_begin(row_sort *sort);
 extern void row_merge_end(row_merge *merge);
 
+/* Goes back to before the first sensor, for a sort that is to be read again. */
+extern void row_merge_rewind(row_merge *merge);
+
 /*
  * Leaves the current sensor, and gives the next that has rows. The key lasts until the next call.
  */

@@ -22,19 +22,16 @@
 #define STARTUP_COST 5
 
 static void
-write_query(row_sql *query, const row_receiver *receiver, time_range times, sensor_filter filter)
+write_query(row_sql *query, const row_receiver *receiver, time_range times, sensor_filter filter,
+            const range_set *sensors)
 {
 	const source_table *source = receiver->source;
-	StringInfoData outputs;
 
-	initStringInfo(&outputs);
-	for (int role = 0; role < COLUMN_ROLES; role++)
-		if (source->columns[role].number != InvalidAttrNumber)
-			appendStringInfo(&outputs, "%s%s", outputs.len > 0 ? ", " : "",
-			                 row_sql_column(&source->columns[role]));
-	if (receiver->hooks->placed != NULL)
-		appendStringInfoString(&outputs, ", tableoid");
-	row_sql_write(query, source, outputs.data, times, filter);
+	row_sql_begin(query, source, filter, sensors);
+	row_sql_write(query, source,
+	              psprintf("%s%s", row_sql_columns(source),
+	                       receiver->hooks->placed != NULL ? ", tableoid" : ""),
+	              times);
 }
 
 static Cost
@@ -49,13 +46,14 @@ cost_of(row_sql *query)
 static SPIPlanPtr
 prepare(row_sql *query)
 {
-	return SPI_prepare_cursor(query->text, ROW_SQL_PARAMETERS, query->types, 0);
+	return SPI_prepare_cursor(query->text, query->parameters->numParams, query->types, 0);
 }
 
 static void
-run(SPIPlanPtr plan, row_sql *query, row_receiver *receiver, time_range times, Datum sensors)
+run(SPIPlanPtr plan, row_sql *query, row_receiver *receiver, time_range times, Datum key)
 {
-	row_sql_bind(query, receiver->source, times, sensors);
+	row_sql_bind(query, receiver->source, times, key);
+	receiver->only = query->is_exact || query->filter != ONE_SENSOR ? (Datum) 0 : key;
 	receiver->wanted = times;
 	SPI_execute_plan_extended(plan, &(SPIExecuteOptions){.params = query->parameters,
 	                                                     .read_only = true,
@@ -83,17 +81,15 @@ read_single_sensors(row_receiver *receiver, const range_set *set)
 		shared = time_overlap(shared, range->times);
 		widest = width_of(range) > width_of(widest) ? range : widest;
 	}
-	write_query(&each, receiver, shared, ONE_SENSOR);
+	write_query(&each, receiver, shared, ONE_SENSOR, set);
 	if (set->count > 1 && (is_any || row_sql_can_list(set->kind)))
 	{
-		Datum sensors = is_any ? BoolGetDatum(false) : row_sql_list(set);
-
-		write_query(&covering, receiver, hull, is_any ? ANY_SENSOR : LISTED_SENSORS);
-		row_sql_bind(&covering, receiver->source, hull, sensors);
+		write_query(&covering, receiver, hull, is_any ? ANY_SENSOR : LISTED_SENSORS, set);
+		row_sql_bind(&covering, receiver->source, hull, (Datum) 0);
 		row_sql_bind(&each, receiver->source, widest->times, widest->key);
 		if (cost_of(&covering) < cost_of(&each) * (double) set->count)
 		{
-			run(prepare(&covering), &covering, receiver, hull, sensors);
+			run(prepare(&covering), &covering, receiver, hull, (Datum) 0);
 			return;
 		}
 	}
@@ -119,8 +115,8 @@ row_query_read(source_table *source, const range_set *ranges, row_sort *sort, ro
 	{
 		row_sql query;
 
-		write_query(&query, &receiver, ranges->everywhere.ranges[i], ANY_SENSOR);
-		run(prepare(&query), &query, &receiver, ranges->everywhere.ranges[i], BoolGetDatum(false));
+		write_query(&query, &receiver, ranges->everywhere.ranges[i], ANY_SENSOR, NULL);
+		run(prepare(&query), &query, &receiver, ranges->everywhere.ranges[i], (Datum) 0);
 	}
 	receiver.skipped = &ranges->everywhere;
 	if (ranges->count > 0 && !ranges_are_everything(ranges))
@@ -204,12 +200,12 @@ row_query_read_blocks(source_table *source, Oid table, BlockNumber first, BlockN
 	row_receiver_begin(&receiver, &one, (point_taker){row_sort_add, sort}, hooks);
 	sql_become_owner(&role, table);
 	SPI_connect();
-	write_query(&query, &receiver, times, ANY_SENSOR);
+	write_query(&query, &receiver, times, ANY_SENSOR, NULL);
 	if (first > 0)
 		query.text = psprintf("%s AND ctid >= '(%u,0)'", query.text, first);
 	if (end != InvalidBlockNumber)
 		query.text = psprintf("%s AND ctid < '(%u,0)'", query.text, end);
-	run(prepare(&query), &query, &receiver, times, BoolGetDatum(false));
+	run(prepare(&query), &query, &receiver, times, (Datum) 0);
 	SPI_finish();
 	sql_revert(&role);
 	MemoryContextDelete(receiver.scratch);

@@ -3,6 +3,7 @@
 
 #include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 #include "utils/memutils.h"
 #include "utils/numeric.h"
 #include "utils/timestamp.h"
@@ -98,12 +99,22 @@ static inline void
 add_row(row_receiver *receiver, const Datum *values, const bool *nulls)
 {
 	source_table *source = receiver->source;
+	compound_key *compound = source->sensors.compound;
 	Oid type = source->columns[COLUMN_VALUE].type;
 	Datum key = BoolGetDatum(false);
 	double value = NAN;
 	int64 time;
 
-	if (source->columns[COLUMN_SENSOR].number != InvalidAttrNumber)
+	if (unlikely(compound != NULL))
+	{
+		key = compound_of_values(compound, values, nulls);
+		if (key == (Datum) 0 ||
+		    (receiver->only != (Datum) 0 && !datum_image_eq(key, receiver->only, false, -1)))
+			return;
+		values += compound->count;
+		nulls += compound->count;
+	}
+	else if (source->columns[COLUMN_SENSOR].number != InvalidAttrNumber)
 	{
 		if (*nulls++)
 			return;
@@ -159,14 +170,18 @@ static void
 check_columns(DestReceiver *self, int operation, TupleDesc columns)
 {
 	const source_table *source = ((row_receiver *) self)->source;
+	bool is_same = true;
 	int next = 0;
 
-	for (int role = 0; role < COLUMN_ROLES; role++)
-		if (source->columns[role].number != InvalidAttrNumber &&
-		    TupleDescAttr(columns, next++)->atttypid != source->columns[role].type)
-			ereport(ERROR, (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
-			                errmsg("%s was replaced while it was being read", source->name),
-			                errhint("Try again.")));
+	for (; next < source_sensor_columns(source); next++)
+		is_same &= TupleDescAttr(columns, next)->atttypid == source_sensor_column(source, next)->type;
+	for (int role = COLUMN_TIME; role < COLUMN_ROLES; role++)
+		if (source->columns[role].number != InvalidAttrNumber)
+			is_same &= TupleDescAttr(columns, next++)->atttypid == source->columns[role].type;
+	if (!is_same)
+		ereport(ERROR, (errcode(ERRCODE_T_R_SERIALIZATION_FAILURE),
+		                errmsg("%s was replaced while it was being read", source->name),
+		                errhint("Try again.")));
 }
 
 static void

@@ -29,6 +29,8 @@ struct row_hooks
 
 	/* Nearly all the sensors are wanted, and the rows of any other do no harm. */
 	bool takes_any_sensor;
+
+	bool is_read_again; /* the sorted rows will be gone through more than once */
 };
 
 /* For counting rows: these ignore a bad value. */
@@ -49,6 +51,7 @@ typedef struct row_receiver
 	row_hooks *hooks;
 	const time_list *skipped; /* times that another query reads, or NULL */
 	time_range wanted;
+	Datum only; /* if not 0, the one compound key whose rows are wanted */
 	uint64 rows;
 	MemoryContext home, scratch;
 } row_receiver;

@@ -28,7 +28,7 @@ typedef struct sensor_buffer
 #include "lib/sort_template.h"
 
 void
-row_sort_begin(row_sort *sort, sensor_kind *kind)
+row_sort_begin(row_sort *sort, sensor_kind *kind, bool is_read_again)
 {
 	const Oid types[PACK_COLUMNS] = {kind->type, INT8OID, INT4OID, INT4OID, BYTEAOID, BYTEAOID};
 
@@ -41,7 +41,7 @@ row_sort_begin(row_sort *sort, sensor_kind *kind)
 	sort->packs = tuplesort_begin_heap(
 		sort->columns, 3, (AttrNumber[]){PACK_SENSOR + 1, PACK_FIRST_TIME + 1, PACK_SPELLING + 1},
 		(Oid[]){kind->less, Int8LessOperator, Int4LessOperator}, (Oid[3]){kind->collation},
-		(bool[3]){false}, work_mem, NULL, TUPLESORT_NONE);
+		(bool[3]){false}, work_mem, NULL, is_read_again ? TUPLESORT_RANDOMACCESS : TUPLESORT_NONE);
 	sort->buffers =
 		AllocSetContextCreate(CurrentMemoryContext, "opst row buffers", ALLOCSET_DEFAULT_SIZES);
 	sort->sensors = sensor_map_create(kind, sort->buffers, sizeof(sensor_buffer));

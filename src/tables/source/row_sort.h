@@ -69,7 +69,7 @@ typedef struct row_sort
 	uint32 unchecked_rows;
 } row_sort;
 
-extern void row_sort_begin(row_sort *sort, sensor_kind *kind);
+extern void row_sort_begin(row_sort *sort, sensor_kind *kind, bool is_read_again);
 
 /* The first argument is the sort, so that this can serve as a point_taker. */
 extern void row_sort_add(void *arg, Datum key, int64 time, double value);

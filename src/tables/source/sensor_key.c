@@ -10,7 +10,8 @@
 #include "utils/lsyscache.h"
 #include "utils/typcache.h"
 
-#include "tables/source/sensor_key.h"
+#include "tables/source/compound_key.h"
+#include "tables/source/sql.h"
 
 bool
 sensor_type_will_do(Oid column_type)
@@ -82,8 +83,39 @@ sensor_key_of_text(const sensor_kind *kind, char *text)
 {
 	Oid function, parameter;
 
+	if (kind->compound != NULL)
+		return compound_of_text(kind->compound, text);
 	getTypeInputInfo(kind->column_type, &function, &parameter);
 	return sensor_key(kind, OidInputFunctionCall(function, text, parameter, -1));
+}
+
+typedef struct key_reading
+{
+	const sensor_kind *kind;
+	char *text;
+	Datum key;
+} key_reading;
+
+static void
+read_key(void *arg)
+{
+	key_reading *reading = arg;
+
+	reading->key = sensor_key_of_text(reading->kind, reading->text);
+}
+
+bool
+sensor_try_key_of_text(const sensor_kind *kind, char *text, Datum *key)
+{
+	key_reading reading = {kind, text, 0};
+
+	/* Any text is a string, which spares the subtransaction. */
+	if (kind->compound == NULL && (kind->column_type == TEXTOID || kind->column_type == VARCHAROID))
+		read_key(&reading);
+	else if (!sql_attempt(read_key, &reading, NULL))
+		return false;
+	*key = reading.key;
+	return true;
 }
 
 Datum

@@ -17,6 +17,7 @@ typedef struct sensor_kind
 	bool has_spellings; /* equal keys may differ in their bytes, as 7 and 7.00 do */
 	Oid less, equal, greater, family;
 	SortSupportData order;
+	struct compound_key *compound; /* if the key is the text of several columns */
 } sensor_kind;
 
 extern bool sensor_type_will_do(Oid column_type);
@@ -37,6 +38,10 @@ sensor_key(const sensor_kind *kind, Datum value)
 }
 
 extern Datum sensor_key_of_text(const sensor_kind *kind, char *text);
+
+/* The same, but it returns false if the text is no value of the column's type. */
+extern bool sensor_try_key_of_text(const sensor_kind *kind, char *text, Datum *key);
+
 extern Datum sensor_copy(const sensor_kind *kind, Datum key, MemoryContext context);
 extern void sensor_free(const sensor_kind *kind, Datum key);
 

@@ -19,7 +19,7 @@ extern PGDLLEXPORT Datum opseries_in(PG_FUNCTION_ARGS);
 const char *const source_default_names[] = {"sensor", "ts", "value"};
 
 static const char *const arguments[] = {"sensor_column", "time_column", "value_column"};
-static const char *const needs[] = {"A sensor must be of a type with equality.",
+static const char *const needs[] = {"A sensor is a column of a type with equality, or several, as in 'site, \"Metric name\"'.",
                                     "A time must be a timestamptz, timestamp, date or integer.",
                                     "A value must be a number or an opseries."};
 
@@ -105,64 +105,109 @@ refuse_column(Relation table, column_role role, const char *name)
 }
 
 static void
-set_kinds(source_table *source, const source_choice *choice, Oid collation)
+set_axis(source_table *source, const source_choice *choice)
 {
-	sensor_kind_begin(&source->sensors, source->columns[COLUMN_SENSOR].type, collation);
 	source->axis = (time_axis){.type = source->holds_series ? TIMESTAMPTZOID
 	                                                        : source->columns[COLUMN_TIME].type,
 	                           .per_second = choice->per_second,
 	                           .zone = choice->zone};
 }
 
-/* Returns the first role whose column will not do, or COLUMN_ROLES. */
-static column_role
-describe(source_table *source, Relation table, const source_choice *choice)
+/* Returns NULL unless the column is there and will do. */
+static Form_pg_attribute
+find_column(source_column *column, Relation table, column_role role, const char *name)
 {
-	static const column_role order[] = {COLUMN_VALUE, COLUMN_TIME, COLUMN_SENSOR};
-	Oid collation = InvalidOid;
+	Form_pg_attribute attribute = attribute_named(table, name);
+	Oid type = attribute != NULL ? getBaseType(attribute->atttypid) : InvalidOid;
 
+	if (attribute == NULL || !will_do(role, type))
+		return NULL;
+	*column = (source_column){attribute->attnum, pstrdup(name), type, type != attribute->atttypid};
+	return attribute;
+}
+
+/* Returns the name of a column that will not do, or NULL. */
+static const char *
+describe_sensor(source_table *source, Relation table, const char *name)
+{
+	List *names = compound_names(source->id, name);
+	source_column column;
+	compound_key *key = NULL;
+	ListCell *cell;
+
+	if (list_length(names) > COMPOUND_MOST_COLUMNS)
+		ereport(ERROR, (errcode(ERRCODE_TOO_MANY_COLUMNS),
+		                errmsg("sensor_column may name at most %d columns", COMPOUND_MOST_COLUMNS),
+		                errhint("Join some of them in a view or a generated column.")));
+	if (list_length(names) > 1)
+		key = compound_begin(list_length(names));
+	foreach (cell, names)
+	{
+		Form_pg_attribute attribute = find_column(&column, table, COLUMN_SENSOR, lfirst(cell));
+		int32 modifier;
+
+		if (attribute == NULL)
+			return lfirst(cell);
+		if (key == NULL)
+		{
+			source->columns[COLUMN_SENSOR] = column;
+			sensor_kind_begin(&source->sensors, column.type, attribute->attcollation);
+			return NULL;
+		}
+		modifier = attribute->atttypmod;
+		getBaseTypeAndTypmod(attribute->atttypid, &modifier);
+		compound_add(key, column, modifier, attribute->attcollation);
+	}
+	compound_sign(key, source->id);
+	source->columns[COLUMN_SENSOR] =
+		(source_column){COMPOUND_COLUMN, pstrdup(name), TEXTOID, false};
+	sensor_kind_begin(&source->sensors, TEXTOID, C_COLLATION_OID);
+	source->sensors.compound = key;
+	return NULL;
+}
+
+/* Returns the name of the first column that will not do, and sets its role. */
+static const char *
+describe(source_table *source, Relation table, const source_choice *choice, column_role *role)
+{
 	*source = (source_table){
 		.id = RelationGetRelid(table),
 		.owner = table->rd_rel->relowner,
 		.on_citus = citus_has_table(RelationGetRelid(table)),
 		.name = quote_qualified_identifier(get_namespace_name(RelationGetNamespace(table)),
 	                                       RelationGetRelationName(table))};
-	for (size_t i = 0; i < lengthof(order); i++)
+	for (*role = COLUMN_VALUE; *role > COLUMN_SENSOR && !source->holds_series; (*role)--)
 	{
-		column_role role = order[i];
-		Form_pg_attribute attribute;
-		Oid type;
+		const char *name = choice->names[*role];
 
-		if (choice->names[role] == NULL || (role == COLUMN_TIME && source->holds_series))
-			continue;
-		attribute = attribute_named(table, choice->names[role]);
-		type = attribute != NULL ? getBaseType(attribute->atttypid) : InvalidOid;
-		if (attribute == NULL || !will_do(role, type))
-			return role;
-		source->columns[role] = (source_column){attribute->attnum, pstrdup(choice->names[role]),
-		                                        type, type != attribute->atttypid};
-		if (role == COLUMN_VALUE)
-			source->holds_series = source_type_is_series(type);
-		if (role == COLUMN_SENSOR)
-			collation = attribute->attcollation;
+		if (name != NULL && find_column(&source->columns[*role], table, *role, name) == NULL)
+			return name;
+		source->holds_series = source_type_is_series(source->columns[COLUMN_VALUE].type);
 	}
-	set_kinds(source, choice, collation);
-	return COLUMN_ROLES;
+	set_axis(source, choice);
+	*role = COLUMN_SENSOR;
+	if (choice->names[COLUMN_SENSOR] != NULL)
+		return describe_sensor(source, table, choice->names[COLUMN_SENSOR]);
+	sensor_kind_begin(&source->sensors, InvalidOid, InvalidOid);
+	return NULL;
 }
 
 void
 source_describe(source_table *source, Relation table, const source_choice *choice)
 {
-	column_role wrong = describe(source, table, choice);
+	column_role role;
+	const char *wrong = describe(source, table, choice, &role);
 
-	if (wrong != COLUMN_ROLES)
-		refuse_column(table, wrong, choice->names[wrong]);
+	if (wrong != NULL)
+		refuse_column(table, role, wrong);
 }
 
 bool
 source_try_describe(source_table *source, Relation table, const source_choice *choice)
 {
-	return describe(source, table, choice) == COLUMN_ROLES;
+	column_role role;
+
+	return describe(source, table, choice, &role) == NULL;
 }
 
 bool
@@ -181,9 +226,17 @@ source_of_types(source_table *source, const source_choice *choice, const Oid *ty
 			(source_column){(AttrNumber) (role + 1), choice->names[role], type, false};
 	}
 	source->holds_series = source_type_is_series(source->columns[COLUMN_VALUE].type);
-	set_kinds(source, choice, C_COLLATION_OID);
+	sensor_kind_begin(&source->sensors, source->columns[COLUMN_SENSOR].type, C_COLLATION_OID);
+	set_axis(source, choice);
 	return choice->names[COLUMN_VALUE] != NULL &&
 	       source->holds_series == (choice->names[COLUMN_TIME] == NULL);
+}
+
+static bool
+may_read(const source_table *source, const source_column *column, Oid role)
+{
+	return column->number == InvalidAttrNumber ||
+	       pg_attribute_aclcheck(source->id, column->number, role, ACL_SELECT) == ACLCHECK_OK;
 }
 
 bool
@@ -193,12 +246,11 @@ source_is_readable(const source_table *source, Oid role)
 		return false;
 	if (pg_class_aclcheck(source->id, role, ACL_SELECT) == ACLCHECK_OK)
 		return true;
-	for (int i = 0; i < COLUMN_ROLES; i++)
-		if (source->columns[i].number != InvalidAttrNumber &&
-		    pg_attribute_aclcheck(source->id, source->columns[i].number, role, ACL_SELECT) !=
-		        ACLCHECK_OK)
+	for (int i = 0; i < source_sensor_columns(source); i++)
+		if (!may_read(source, source_sensor_column(source, i), role))
 			return false;
-	return true;
+	return may_read(source, &source->columns[COLUMN_TIME], role) &&
+	       may_read(source, &source->columns[COLUMN_VALUE], role);
 }
 
 bool

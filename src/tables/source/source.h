@@ -5,7 +5,7 @@
 #include "server/compat.h"
 #include "utils/relcache.h"
 
-#include "tables/source/sensor_key.h"
+#include "tables/source/compound_key.h"
 #include "tables/source/time_axis.h"
 
 typedef enum column_role
@@ -15,14 +15,6 @@ typedef enum column_role
 	COLUMN_VALUE,
 	COLUMN_ROLES
 } column_role;
-
-typedef struct source_column
-{
-	AttrNumber number; /* InvalidAttrNumber if the source has no such column */
-	const char *name;
-	Oid type; /* not a domain */
-	bool is_domain;
-} source_column;
 
 typedef struct source_table
 {
@@ -41,7 +33,22 @@ source_has_sensor(const source_table *source)
 	return source->columns[COLUMN_SENSOR].name != NULL;
 }
 
-/* Which columns to use. A NULL sensor is none. */
+/* The columns of the key: none, the sensor's, or those of a compound key. */
+static inline int
+source_sensor_columns(const source_table *source)
+{
+	return source->sensors.compound != NULL ? source->sensors.compound->count
+	                                        : source_has_sensor(source);
+}
+
+static inline const source_column *
+source_sensor_column(const source_table *source, int number)
+{
+	return source->sensors.compound != NULL ? &source->sensors.compound->columns[number]
+	                                        : &source->columns[COLUMN_SENSOR];
+}
+
+/* Which columns to use. A NULL sensor is none, and it may be a list: see compound_key.h. */
 typedef struct source_choice
 {
 	const char *names[COLUMN_ROLES];

@@ -132,6 +132,53 @@ axis_between(time_axis *axis, TimestampTz since, TimestampTz until)
 	return first > last ? NO_TIME : (time_range){(int64) first, (int64) last};
 }
 
+void
+axis_to_clock(time_axis *axis, int64 *times, uint32 count)
+{
+	int64 factor = axis->type == DATEOID ? USECS_PER_DAY : USECS_PER_SEC / axis->per_second;
+	uint64 origin = axis->type == DATEOID ? 0 : EPOCH_DAYS * USECS_PER_DAY;
+
+	if (axis->type == TIMESTAMPTZOID || axis->type == TIMESTAMPOID)
+		return;
+
+	/* With both ends in range, the sums below are right even if they wrap on the way. */
+	axis_result(axis, times[0]);
+	axis_result(axis, times[count - 1]);
+	for (uint32 i = 0; i < count; i++)
+		times[i] = factor > 0 ? (int64) ((uint64) times[i] * factor - origin)
+		                      : axis_instant(axis, times[i]);
+}
+
+time_range
+axis_of_clock(time_axis *axis, time_range clock)
+{
+	if (is_epoch(axis->type))
+		return axis_between(axis, clock.first, clock.last);
+	if (axis->type == DATEOID && clock.first != PG_INT64_MIN)
+		clock.first = -floor_divide(-(__int128) clock.first, USECS_PER_DAY);
+	if (axis->type == DATEOID && clock.last != PG_INT64_MAX)
+		clock.last = floor_divide(clock.last, USECS_PER_DAY);
+	return clock;
+}
+
+int64
+axis_clock_at(time_axis *axis, TimestampTz instant)
+{
+	TimestampTz ignored;
+
+	if (!axis_has_wall_clock(axis) || TIMESTAMP_NOT_FINITE(instant))
+		return instant;
+	return instant + calendar_offset(instant, axis->zone, &ignored);
+}
+
+TimestampTz
+axis_instant_of_clock(time_axis *axis, int64 clock)
+{
+	clock = saturated(clock);
+	return axis_has_wall_clock(axis) ? saturated(calendar_instant(&axis->clock, clock, axis->zone))
+	                                 : clock;
+}
+
 DateADT
 axis_day(time_axis *axis, int64 raw, time_range *same_day)
 {

@@ -98,6 +98,21 @@ extern TimestampTz axis_result(time_axis *axis, int64 raw);
 /* The raw times whose instants are from `since` to `until`. */
 extern time_range axis_between(time_axis *axis, TimestampTz since, TimestampTz until);
 
+/* Cells are cut by the wall clock of a timestamp or date column, and otherwise by UTC. */
+static inline bool
+axis_has_wall_clock(const time_axis *axis)
+{
+	return axis->type == TIMESTAMPOID || axis->type == DATEOID;
+}
+
+/* Turns rising raw times into microseconds from 2000 on that clock, and the reverse for a range. */
+extern void axis_to_clock(time_axis *axis, int64 *times, uint32 count);
+extern time_range axis_of_clock(time_axis *axis, time_range clock);
+
+/* What that clock shows at an instant, and the reverse. Both may be infinite. */
+extern int64 axis_clock_at(time_axis *axis, TimestampTz instant);
+extern TimestampTz axis_instant_of_clock(time_axis *axis, int64 clock);
+
 /* The day of a time in the zone, infinite if it has none, and a range around it within that day. */
 extern DateADT axis_day(time_axis *axis, int64 raw, time_range *same_day);
 

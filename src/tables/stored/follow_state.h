@@ -10,7 +10,7 @@
 /* The points could differ if these do, with no change to the rows. */
 typedef struct stored_columns
 {
-	int32 numbers[COLUMN_ROLES];
+	int32 numbers[COLUMN_ROLES]; /* for a compound key its signature, made negative */
 	Oid types[COLUMN_ROLES], collation;
 } stored_columns;
 

@@ -35,12 +35,18 @@ followed_choice(const followed *follow)
 		zone != NULL ? zone : pg_tzset("GMT")};
 }
 
+static bool
+has_unstable_key(const source_table *source)
+{
+	return source->sensors.compound != NULL && source->sensors.compound->unstable >= 0;
+}
+
 bool
 followed_describe(const followed *follow, source_table *source)
 {
 	Relation table = relation_open(follow->source, NoLock);
 	source_choice choice = followed_choice(follow);
-	bool described = source_try_describe(source, table, &choice) && !source->holds_series;
+	bool described = source_try_describe(source, table, &choice) && !source->holds_series && !has_unstable_key(source);
 
 	relation_close(table, NoLock);
 	return described;
@@ -59,13 +65,39 @@ followed_require(const followed *follow, source_table *source)
 		                errmsg("column \"%s\" holds series already", follow->names[COLUMN_VALUE]),
 		                errhint("The table functions read it as it is. For @> and op_search, index "
 		                        "it USING opst.")));
+	if (has_unstable_key(source))
+		ereport(ERROR,
+		        (errcode(ERRCODE_DATATYPE_MISMATCH),
+		         errmsg("column \"%s\" cannot be followed as a part of a key",
+		                source_sensor_column(source, source->sensors.compound->unstable)->name),
+		         errdetail("The text of its values can change while the rows stay the same."),
+		         errhint("Follow the table by a column that joins the parts of the key.")));
+}
+
+List *
+followed_columns_of(const followed *follow, column_role role, const char *name)
+{
+	return name == NULL            ? NIL
+	       : role == COLUMN_SENSOR ? compound_names(follow->source, name)
+	                               : list_make1((char *) name);
+}
+
+static bool
+is_there(const followed *follow, column_role role, const char *name)
+{
+	ListCell *cell;
+
+	foreach (cell, followed_columns_of(follow, role, name))
+		if (get_attnum(follow->source, lfirst(cell)) <= 0)
+			return false;
+	return true;
 }
 
 bool
 followed_has_columns(const followed *follow)
 {
 	for (int role = 0; role < COLUMN_ROLES; role++)
-		if (follow->names[role] != NULL && get_attnum(follow->source, follow->names[role]) <= 0)
+		if (!is_there(follow, role, follow->names[role]))
 			return false;
 	return true;
 }
@@ -83,6 +115,26 @@ followed_add_alias(followed *follow, column_role role, const char *name)
 	follow->aliases[role] = lappend(follow->aliases[role], pstrdup(name));
 }
 
+/* What an alias becomes by the renaming, or NULL if it stays. */
+static const char *
+renamed(const followed *follow, column_role role, const char *alias, const char *old_name,
+        const char *new_name)
+{
+	List *names = followed_columns_of(follow, role, alias);
+	bool has_old = false;
+	ListCell *cell;
+
+	if (strcmp(alias, old_name) == 0)
+		return new_name;
+	foreach (cell, names)
+		if (strcmp(lfirst(cell), old_name) == 0)
+		{
+			lfirst(cell) = (char *) new_name;
+			has_old = true;
+		}
+	return has_old ? compound_join(names) : NULL;
+}
+
 /* The new name comes straight after the old, and so before any that a replaced column took away. */
 void
 followed_note_rename(followed *follow, const char *old_name, const char *new_name)
@@ -96,8 +148,7 @@ followed_note_rename(followed *follow, const char *old_name, const char *new_nam
 		foreach (cell, aliases)
 		{
 			followed_add_alias(follow, role, lfirst(cell));
-			if (strcmp(lfirst(cell), old_name) == 0)
-				followed_add_alias(follow, role, new_name);
+			followed_add_alias(follow, role, renamed(follow, role, lfirst(cell), old_name, new_name));
 		}
 	}
 	followed_find_columns(follow);
@@ -107,14 +158,14 @@ followed_note_rename(followed *follow, const char *old_name, const char *new_nam
 static const char *
 find_column(const followed *follow, column_role role)
 {
-	AttrNumber number = (AttrNumber) follow->state.facts.columns.numbers[role];
+	int32 number = follow->state.facts.columns.numbers[role];
 	const char *name;
 	ListCell *cell;
 
 	foreach (cell, follow->aliases[role])
-		if (get_attnum(follow->source, lfirst(cell)) > 0)
+		if (is_there(follow, role, lfirst(cell)))
 			return lfirst(cell);
-	name = number > 0 ? get_attname(follow->source, number, true) : NULL;
+	name = number > 0 ? get_attname(follow->source, (AttrNumber) number, true) : NULL;
 	return name != NULL && get_attnum(follow->source, name) == number
 	           ? name
 	           : linitial(follow->aliases[role]);

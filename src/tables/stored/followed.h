@@ -50,6 +50,9 @@ extern List *followed_sources(void);
 /* InvalidOid if it is not there. */
 extern Oid followed_part(const followed *follow, follow_part part);
 
+/* The columns that a name stands for in a role: none for NULL, and several for a compound key. */
+extern List *followed_columns_of(const followed *follow, column_role role, const char *name);
+
 /* Whether each of its columns exists. */
 extern bool followed_has_columns(const followed *follow);
 

@@ -204,7 +204,7 @@ pieces_send(piece_store *store, Datum key, time_range times, point_sink *sink)
 	piece_cursor at;
 
 	for (pieces_begin(&at, store, key, times.first, ForwardScanDirection);
-	     pieces_next(&at) && at.times.first <= times.last;)
+	     !sink->is_full && pieces_next(&at) && at.times.first <= times.last;)
 	{
 		piece_content piece;
 		uint32 before;

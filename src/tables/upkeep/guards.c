@@ -43,12 +43,12 @@ List *
 guards_readers(const followed *follow)
 {
 	List *by_columns = NIL;
+	ListCell *cell;
 
 	for (int role = COLUMN_VALUE; role >= 0 && followed_has_columns(follow); role--)
-		if (follow->names[role] != NULL)
+		foreach (cell, followed_columns_of(follow, role, follow->names[role]))
 		{
-			List *roles =
-				access_grantees(follow->source, get_attnum(follow->source, follow->names[role]));
+			List *roles = access_grantees(follow->source, get_attnum(follow->source, lfirst(cell)));
 
 			by_columns = role == COLUMN_VALUE ? roles : both(by_columns, roles);
 		}

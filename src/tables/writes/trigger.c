@@ -6,6 +6,7 @@
 #include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "tcop/pquery.h"
+#include "utils/builtins.h"
 #include "utils/rel.h"
 
 #include "server/scope.h"
@@ -53,6 +54,14 @@ log_day(const followed *follow, source_table *source, Datum key, DateADT day)
 	change_log_close(&log);
 }
 
+static Datum
+queued_key(const source_table *source, Datum given)
+{
+	if (source->sensors.compound != NULL)
+		return compound_of_text(source->sensors.compound, TextDatumGetCString(given));
+	return source_has_sensor(source) ? given : BoolGetDatum(false);
+}
+
 /* A row that is inserted into a _changes view. */
 static void
 queue_day(const TriggerData *event)
@@ -78,7 +87,7 @@ queue_day(const TriggerData *event)
 		change_log_add_everything(change_log_address(follow));
 	else if (!row->tts_isnull[1] && !(source_has_sensor(&source) && row->tts_isnull[0]))
 		log_day(follow, &source,
-		        source_has_sensor(&source) ? row->tts_values[0] : BoolGetDatum(false),
+		        queued_key(&source, row->tts_values[0]),
 		        DatumGetDateADT(row->tts_values[1]));
 }
 

@@ -7,6 +7,7 @@
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
+#include "utils/syscache.h"
 
 #include "server/scope.h"
 #include "tables/earlier/earlier.h"
@@ -39,7 +40,7 @@ struct watch
 {
 	Oid trigger;
 	column_watch *column; /* or NULL */
-	AttrNumber sensor, time;
+	AttrNumber sensors[COMPOUND_MOST_COLUMNS], time;
 };
 
 typedef struct watched_sensor
@@ -159,7 +160,9 @@ watch_column(const followed *follow, Relation table)
 	column->has_columns = source_try_describe(&column->source, table, &choice);
 	column->source.id = follow->source;
 	for (int role = 0; role < COLUMN_VALUE && column->has_columns; role++)
-		if (choice.names[role] != NULL)
+		if (column->source.columns[role].number == COMPOUND_COLUMN)
+			compound_sign(column->source.sensors.compound, follow->source);
+		else if (choice.names[role] != NULL)
 			column->source.columns[role].number = get_attnum(follow->source, choice.names[role]);
 	if (column->has_columns)
 		column->day_lists = earlier_day_lists(follow, &column->source.sensors);
@@ -184,11 +187,11 @@ load_watch(const TriggerData *event)
 		loaded.column = watch_column(follow, event->tg_relation);
 	if (follow != NULL && loaded.column->has_columns)
 	{
-		const source_column *named = loaded.column->source.columns;
+		const source_table *source = &loaded.column->source;
 
-		if (named[COLUMN_SENSOR].name != NULL)
-			loaded.sensor = get_attnum(table, named[COLUMN_SENSOR].name);
-		loaded.time = get_attnum(table, named[COLUMN_TIME].name);
+		for (int i = 0; i < source_sensor_columns(source); i++)
+			loaded.sensors[i] = get_attnum(table, source_sensor_column(source, i)->name);
+		loaded.time = get_attnum(table, source->columns[COLUMN_TIME].name);
 	}
 	scope_end(caller);
 	return loaded;
@@ -235,22 +238,34 @@ list_day(column_watch *column, watched_sensor *sensor, Datum key, int64 time)
 		                axis_days(&column->source.axis, day, day));
 }
 
+/* Returns false if the row has no sensor. */
+static bool
+read_key(const watch *table, const source_table *source, TupleTableSlot *row, Datum *key)
+{
+	Datum values[COMPOUND_MOST_COLUMNS];
+	bool nulls[COMPOUND_MOST_COLUMNS];
+
+	values[0] = BoolGetDatum(false);
+	nulls[0] = false;
+	for (int i = 0; i < source_sensor_columns(source); i++)
+		values[i] = slot_getattr(row, table->sensors[i], &nulls[i]);
+	if (source->sensors.compound != NULL)
+		return (*key = compound_of_values(source->sensors.compound, values, nulls)) != (Datum) 0;
+	*key = nulls[0] ? (Datum) 0 : sensor_key(&source->sensors, values[0]);
+	return !nulls[0];
+}
+
 static void
 log_row(const watch *table, column_watch *column, TupleTableSlot *row)
 {
-	Datum key = BoolGetDatum(false), value;
 	watched_sensor *sensor;
-	bool is_null = false;
+	bool is_null;
+	Datum key, value = slot_getattr(row, table->time, &is_null);
 	int64 time;
 
-	if (table->sensor != InvalidAttrNumber)
-		key = slot_getattr(row, table->sensor, &is_null);
-	if (is_null)
+	if (is_null || !axis_read(&column->source.axis, value, &time) ||
+	    !read_key(table, &column->source, row, &key))
 		return;
-	value = slot_getattr(row, table->time, &is_null);
-	if (is_null || !axis_read(&column->source.axis, value, &time))
-		return;
-	key = sensor_key(&column->source.sensors, key);
 	if (column->sensors == NULL)
 		column->sensors =
 			sensor_map_create(&column->source.sensors, remembered, sizeof(watched_sensor));
@@ -319,12 +334,20 @@ at_table_change(Datum arg, Oid table)
 	are_outdated |= !OidIsValid(table) || rests_on[table % RELATION_FLAGS];
 }
 
+/* A compound key holds the labels of its enums. */
+static void
+at_enum_change(Datum arg, int cache, uint32 hash)
+{
+	are_outdated = true;
+}
+
 void
 watch_install(void)
 {
 	debts_install();
 	RegisterXactCallback(at_transaction_end, NULL);
 	CacheRegisterRelcacheCallback(at_table_change, (Datum) 0);
+	CacheRegisterSyscacheCallback(ENUMOID, at_enum_change, (Datum) 0);
 	next_object_access_hook = object_access_hook;
 	object_access_hook = before_object_access;
 }

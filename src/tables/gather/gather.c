@@ -7,6 +7,8 @@
 #include "libpq/pqformat.h"
 #include "nodes/nodeFuncs.h"
 
+#include "tables/cells/like_feed.h"
+#include "tables/cells/survey.h"
 #include "tables/query/gap_marker.h"
 #include "tables/query/match_feed.h"
 #include "tables/query/nearest_feed.h"
@@ -29,6 +31,7 @@ typedef struct gather_job
 typedef struct gathered
 {
 	gather_job *job;
+	bool is_own; /* it is the sensor of the example */
 	StringInfoData parcel;
 	timed_point *points; /* that are not in the parcel yet */
 	uint32 count, capacity;
@@ -111,6 +114,7 @@ begin_sensor(FunctionCallInfo fcinfo)
 	MemoryContextSwitchTo(group);
 	sensor = palloc0(sizeof(gathered));
 	sensor->job = fcinfo->flinfo->fn_extra;
+	sensor->is_own = !PG_ARGISNULL(1) && DatumGetBool(PG_GETARG_DATUM(1));
 	pq_begintypsend(&sensor->parcel);
 	MemoryContextSwitchTo(caller);
 	return sensor;
@@ -146,10 +150,10 @@ send_in_order(gather_job *job, const bytea *points, point_sink *sink)
 	row_merge *merge;
 	row_sort sort;
 
-	if (job->task.max_gap != NULL)
+	if (job->task.max_gap != NULL && sink->gap != NULL)
 		sink = gap_marker_begin(&marker, job->task.max_gap, &job->source.axis, sink);
 	sensor_kind_begin(&one, InvalidOid, InvalidOid);
-	row_sort_begin(&sort, &one);
+	row_sort_begin(&sort, &one, false);
 	parcel_read_points(&parcel, key, &sort, &job->hooks);
 	row_sort_finish(&sort);
 	merge = row_merge_begin(&sort);
@@ -166,17 +170,49 @@ add_match(void *found, time_range times)
 }
 
 static void
+add_windows(const window_notes *notes, StringInfo found)
+{
+	text *no_sensor;
+
+	for (size_t i = 0; i < notes->list->count; host_tick(i++))
+		parcel_add_window(found, notes_window(notes, i, &no_sensor), true);
+}
+
+static void
 find_nearest(gather_job *job, const bytea *points, StringInfo found)
 {
 	similar_search search;
 	nearest_feed feed;
-	text *no_sensor;
 
 	similar_search_for(&search, job->example, job->task.wanted, job->task.bound, false);
 	send_in_order(job, points, nearest_feed_begin(&feed, &search, NULL));
 	similar_search_finish(&search);
-	for (size_t i = 0; i < search.list.count; host_tick(i++))
-		parcel_add_window(found, nearest_feed_window(&feed, i, &no_sensor), true);
+	add_windows(&feed.notes, found);
+}
+
+static void
+find_like(const gathered *sensor, const bytea *points, StringInfo found)
+{
+	gather_job *job = sensor->job;
+	like_feed feed;
+	point_sink *sink = like_feed_begin(&feed, &job->task, &job->source.axis, NULL);
+
+	feed.search.is_own_sensor = sensor->is_own;
+	send_in_order(job, points, sink);
+	nearest_finish(&feed.list);
+	add_windows(&feed.notes, found);
+}
+
+static void
+find_spacing(gather_job *job, const bytea *points, StringInfo found)
+{
+	spacing_sink sink;
+	cell_feed feed;
+
+	send_in_order(job, points,
+	              cell_feed_begin(&feed, &job->source.axis, NULL, survey_spacing_sink(&sink)));
+	if (sink.count > 0)
+		add_match(found, (time_range){sink.spacings[0], 0});
 }
 
 SCOPED_FUNCTION(opst_gather_final, RETURNS_VARLENA)
@@ -194,8 +230,12 @@ SCOPED_FUNCTION(opst_gather_final, RETURNS_VARLENA)
 		pq_begintypsend(&found);
 		if (job->task.kind == TASK_MATCHES)
 			send_in_order(job, result, match_feed_begin(&feed, &job->pattern, add_match, &found));
-		else
+		else if (job->task.kind == TASK_NEAREST)
 			find_nearest(job, result, &found);
+		else if (job->task.kind == TASK_LIKE)
+			find_like(sensor, result, &found);
+		else
+			find_spacing(job, result, &found);
 		result = pq_endtypsend(&found);
 	}
 	if (VARSIZE(result) == VARHDRSZ)
