@@ -93,6 +93,12 @@ COMMENT ON AGGREGATE opseries_agg(text) IS 'a series of the numbers, in the orde
 COMMENT ON FUNCTION opseries_agg_step_text IS 'aggregate transition';
 COMMENT ON FUNCTION opseries_agg_final IS 'aggregate result';
 COMMENT ON FUNCTION opseries_agg_final_local IS 'aggregate result';
+COMMENT ON AGGREGATE op_shape_agg(timestamptz, float8) IS 'the shape of the values, by time';
+COMMENT ON AGGREGATE op_shape_agg(timestamptz, bigint) IS 'the shape of the values, by time';
+COMMENT ON AGGREGATE op_shape_agg(timestamp, float8) IS 'the shape of the values, by time';
+COMMENT ON AGGREGATE op_shape_agg(timestamp, bigint) IS 'the shape of the values, by time';
+COMMENT ON AGGREGATE op_shape_agg(date, float8) IS 'the shape of the values, by time';
+COMMENT ON AGGREGATE op_shape_agg(date, bigint) IS 'the shape of the values, by time';
 COMMENT ON FUNCTION op_shape_agg_final IS 'aggregate result';
 
 COMMENT ON FUNCTION op_concat IS 'implementation of ||';
@@ -137,7 +143,10 @@ COMMENT ON FUNCTION op_distribution IS 'the support of every pattern of one leng
 COMMENT ON FUNCTION op_entropy IS 'the entropy in bits of the patterns of one length';
 COMMENT ON FUNCTION op_sparkline IS 'the series as a line of bars';
 COMMENT ON FUNCTION op_svg IS 'the series as an SVG line chart';
-COMMENT ON FUNCTION op_chart IS 'an SVG chart with axes, a title and marked ranges';
+COMMENT ON FUNCTION op_chart(opseries, int4range[], text, integer, integer)
+	IS 'an SVG chart with axes, a title and marked ranges';
+COMMENT ON FUNCTION op_chart(opseries, timestamptz[], timestamptz[], text, integer, integer)
+	IS 'an SVG chart with axes, a title and marked times';
 COMMENT ON FUNCTION op_runs IS 'the longest stretches that rise, stay or fall';
 COMMENT ON FUNCTION op_swings IS 'the peaks and troughs of more than some size';
 COMMENT ON FUNCTION op_match_rule IS 'the windows whose points compare as a rule says';
@@ -170,6 +179,7 @@ COMMENT ON FUNCTION op_contains_selectivity IS 'selectivity of @>';
 COMMENT ON FUNCTION op_contains_cartesian_selectivity IS 'selectivity of @~';
 COMMENT ON AGGREGATE opst_gather("any", "any", "any", bytea)
 	IS 'the work that the table functions send to other servers';
+COMMENT ON FUNCTION opst_table_support IS 'planner support for the table functions';
 COMMENT ON FUNCTION opst_gather_step IS 'aggregate transition';
 COMMENT ON FUNCTION opst_gather_final IS 'aggregate result';
 COMMENT ON FUNCTION opst_handler IS 'the index access method';

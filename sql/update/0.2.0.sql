@@ -3,9 +3,12 @@
 -- From 0.2.0 to the current version. Users' views depend on the released objects, so none is dropped.
 -- The build replaces each \ir line with that file.
 
+\ir ../install/23_timed_shapes.sql
+\ir ../install/62_chart_by_times.sql
 \ir ../install/72_forget.sql
 \ir ../install/73_follow_parts.sql
 \ir ../install/74_cells.sql
+\ir ../install/75_table_planning.sql
 
 -- No command adds a column to a function, short of dropping it with the views and grants on it.
 UPDATE pg_proc

@@ -125,7 +125,7 @@ static bool
 begin_call(call_rows *rows, similar_search *search, FunctionCallInfo fcinfo)
 {
 	call_rows_begin(rows, fcinfo);
-	if (PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(4))
+	if (PG_ARGISNULL(0) || pattern_is_missing(fcinfo, 1, "example") || PG_ARGISNULL(4))
 		return false;
 	similar_search_begin(search, fcinfo, 1, PG_GETARG_BOOL(4));
 	return true;

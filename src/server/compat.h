@@ -19,6 +19,8 @@
 #define COMPAT_PLAN_PERMISSIONS(plan) ((plan)->permInfos)
 #define COMPAT_SCHEMA_ACLCHECK(schema, user, mode)                                                 \
 	object_aclcheck(NamespaceRelationId, schema, user, mode)
+#define COMPAT_FUNCTION_ACLCHECK(function, user, mode)                                             \
+	object_aclcheck(ProcedureRelationId, function, user, mode)
 #else
 #define COMPAT_FILE_OF(relation) (&(relation)->rd_node)
 #define COMPAT_DROP_BUFFERS DropRelFileNodeBuffers
@@ -29,6 +31,7 @@
 #define COMPAT_QUERY_PERMISSIONS(query) ((query)->rtable)
 #define COMPAT_PLAN_PERMISSIONS(plan) ((plan)->rtable)
 #define COMPAT_SCHEMA_ACLCHECK pg_namespace_aclcheck
+#define COMPAT_FUNCTION_ACLCHECK pg_proc_aclcheck
 
 /* We hide our symbols, as later versions do, so the entry points need marking. */
 #undef PGDLLEXPORT
@@ -46,12 +49,16 @@
 #endif
 
 #if PG_VERSION_NUM >= 180000
+#define COMPAT_EXPLAIN_FORMAT "commands/explain_format.h"
+#define COMPAT_EXPLAIN_STATE "commands/explain_state.h"
 #define COMPAT_VACUUM_DELAY() vacuum_delay_point(false)
 #define COMPAT_INDEX_BEGINSCAN(table, index, snapshot, keys)                                       \
 	index_beginscan(table, index, snapshot, NULL, keys, 0)
 #define COMPAT_COUNT_INDEX_SEARCH(scan)                                                            \
 	((scan)->instrument ? (void) (scan)->instrument->nsearches++ : (void) 0)
 #else
+#define COMPAT_EXPLAIN_FORMAT "commands/explain.h"
+#define COMPAT_EXPLAIN_STATE "commands/explain.h"
 #define COMPAT_VACUUM_DELAY() vacuum_delay_point()
 #define COMPAT_INDEX_BEGINSCAN(table, index, snapshot, keys)                                       \
 	index_beginscan(table, index, snapshot, keys, 0)

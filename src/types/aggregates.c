@@ -118,6 +118,10 @@ SCOPED_FUNCTION(opseries_agg_final_local, RETURNS_VARLENA)
 SCOPED_FUNCTION(op_shape_agg_final, RETURNS_VARLENA)
 {
 	const point_list *list = (point_list *) PG_GETARG_POINTER(0);
+	store_reader sorted;
 
-	return pattern_or_null(fcinfo, list->values, list->length);
+	if (list->times == NULL)
+		return pattern_or_null(fcinfo, list->values, list->length);
+	series_open(&sorted, finish_series(fcinfo, false));
+	return pattern_or_null(fcinfo, store_all_values(&sorted), sorted.length);
 }

@@ -1,6 +1,9 @@
 /* A stored pattern is a version byte, a width byte, and its dense ranks of that width. */
 #include "postgres.h"
 
+#include "access/parallel.h"
+#include "access/xact.h"
+
 #include "core/base/sort.h"
 #include "types/pattern.h"
 #include "types/series.h"
@@ -89,12 +92,45 @@ pattern_of_points(const double *values, int64 length)
 	return pattern;
 }
 
+/* The statement in which a gap last made a shape NULL, and the gap's position. */
+static TimestampTz gap_statement;
+static int64 gap_position;
+
 Datum
 pattern_or_null(FunctionCallInfo fcinfo, const double *values, int64 length)
 {
-	if (length == 0 || first_gap(values, length) < length)
+	int64 gap = first_gap(values, length);
+
+	if (gap < length)
+	{
+		gap_statement = GetCurrentStatementStartTimestamp();
+		gap_position = gap + 1;
+	}
+	if (length == 0 || gap < length)
 		PG_RETURN_NULL();
 	return pattern_of_points(values, length);
+}
+
+bool
+pattern_is_missing(FunctionCallInfo fcinfo, int argument, const char *name)
+{
+	static TimestampTz told_statement;
+	TimestampTz statement = GetCurrentStatementStartTimestamp();
+
+	if (!PG_ARGISNULL(argument) || told_statement == statement || IsParallelWorker())
+		return PG_ARGISNULL(argument);
+	told_statement = statement;
+	ereport(
+		NOTICE,
+		(errmsg("%s is NULL, so nothing is found", name),
+	     gap_statement == statement
+	         ? errdetail("Values with a NULL or NaN have no shape, and point %lld was one.",
+	                     (long long) gap_position)
+	         : errdetail("op_shape_agg gives NULL for no rows, and for rows with a NULL value."),
+	     gap_statement == statement
+	         ? errhint("Leave such rows out, or give the example's times to op_find_like.")
+	         : errhint("Check the times and the sensor that choose the example's rows.")));
+	return true;
 }
 
 bool

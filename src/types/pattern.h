@@ -31,6 +31,9 @@ extern double *pattern_values(Datum pattern, uint32 *length);
 /* The call's result: the shape of some values, or SQL's NULL if there are none or one is a gap. */
 extern Datum pattern_or_null(FunctionCallInfo fcinfo, const double *values, int64 length);
 
+/* Whether an argument is NULL. If it is, a NOTICE says why that may be, once in a statement. */
+extern bool pattern_is_missing(FunctionCallInfo fcinfo, int argument, const char *name);
+
 /* The shape of one or more numbers, such as a window of a rank_text. */
 extern Datum pattern_of_numbers(const uint32 *numbers, uint32 length);
 

@@ -194,7 +194,7 @@ take_silence(row_sink *sink, int64_t until)
 row_sink *
 cutter_begin(cell_cutter *cutter, int64_t step, cell_sink *next)
 {
-	*cutter =
-		(cell_cutter){.sink = {take_rows, take_silence, take_end, false}, .step = step, .next = next};
+	*cutter = (cell_cutter){
+		.sink = {take_rows, take_silence, take_end, false}, .step = step, .next = next};
 	return &cutter->sink;
 }

@@ -35,7 +35,8 @@ short_step(double exact, bool is_longer)
 
 	while ((double) unit * 1000 <= exact)
 		unit *= 10;
-	return unit * (int64_t) (is_longer ? floor(exact / (double) unit) : ceil(exact / (double) unit));
+	return unit *
+	       (int64_t) (is_longer ? floor(exact / (double) unit) : ceil(exact / (double) unit));
 }
 
 int
@@ -267,7 +268,7 @@ row_sink *
 like_begin(like_search *search, const like_request *request, nearest_list *list)
 {
 	similar_example *example = &search->example;
-	int64_t steps[LIKE_MOST_STEPS], shortest = request->step;
+	int64_t steps[LIKE_MOST_STEPS] = {0}, shortest = request->step;
 
 	*search = (like_search){.sink = {take_rows, take_silence, end_sensor, false},
 	                        .list = list,

@@ -42,7 +42,8 @@ word_avx512(double value, double band, const double *later)
 		falls[half] = _mm512_kunpackb(_mm512_cmp_pd_mask(far, down, _CMP_LT_OQ),
 		                              _mm512_cmp_pd_mask(near, down, _CMP_LT_OQ));
 	}
-	return _mm512_kunpackd(_mm512_kunpackw(falls[1], falls[0]), _mm512_kunpackw(rises[1], rises[0]));
+	return _mm512_kunpackd(_mm512_kunpackw(falls[1], falls[0]),
+	                       _mm512_kunpackw(rises[1], rises[0]));
 }
 
 SIMD_TARGET_AVX2 static inline uint64_t

@@ -40,7 +40,7 @@ list_tests(similar_example *example, uint32_t planes)
 		for (uint32_t plane = planes; plane-- > 0;)
 			for (uint32_t i = 0, count = words_in_plane(example->length, plane); i < count; i++)
 			{
-				uint64_t half = UINT32_MAX >> (PAIRS_A_WORD - HOST_MIN(count - i, PAIRS_A_WORD));
+				uint64_t half = ((uint64_t) 1 << HOST_MIN(count - i, PAIRS_A_WORD)) - 1;
 				size_t offset = plane * example->stride + i;
 
 				if ((count - i > PAIRS_A_WORD / 2) == full)
@@ -79,7 +79,8 @@ similar_load_values(similar_example *example, const double *values, uint32_t cou
 {
 	for (uint32_t plane = 0; words_in_plane(example->length, plane) > 0; plane++)
 		pairs_compare_values(values, values + 1 + plane * PAIRS_A_WORD, example->tolerance,
-		                     words_in_plane(count, plane), example->words + plane * example->stride);
+		                     words_in_plane(count, plane),
+		                     example->words + plane * example->stride);
 }
 
 void

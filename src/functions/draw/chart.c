@@ -7,10 +7,12 @@
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/rangetypes.h"
+#include "utils/timestamp.h"
 
 #include "functions/call.h"
 #include "functions/draw/plot.h"
 #include "functions/draw/ticks.h"
+#include "types/arrays.h"
 #include "types/series.h"
 
 #define MOST_TITLE_CHARACTERS 1000
@@ -96,6 +98,66 @@ cover_of(FunctionCallInfo fcinfo, plot *drawing, ArrayType *marks)
 			continue;
 		cover[plot_column_of(drawing, first - 1)]++;
 		cover[plot_column_of(drawing, last - 1) + 1]--;
+	}
+	return cover;
+}
+
+/* How many points come before a time, or at it too. */
+static uint32
+points_before(store_reader *series, TimestampTz time, bool at_too)
+{
+	uint32 low = 0, high = series->length;
+
+	while (low < high)
+	{
+		uint32 middle = (low + high) / 2;
+		TimestampTz there = store_time_at(series, middle);
+
+		if (there < time || (at_too && there == time))
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+static int
+column_of_time(plot *drawing, TimestampTz time, bool is_end)
+{
+	if (drawing->by_time)
+		return plot_column_at(drawing, (double) time);
+	return plot_column_of(drawing, points_before(&drawing->series, time, is_end) - is_end);
+}
+
+/* The same for pairs of times. Those with a NULL, or beside the series, are left out. */
+static int *
+cover_of_times(plot *drawing, ArrayType *starts, ArrayType *ends)
+{
+	store_reader *series = &drawing->series;
+	int *cover = HOST_NEW_ZERO(int, drawing->count + 1);
+	array_cursor each_start, each_end;
+	int count = arrays_begin(&each_start, starts);
+
+	series_require_times(series, "op_chart with starts and ends");
+	if (arrays_begin(&each_end, ends) != count)
+		ereport(ERROR,
+		        (errcode(ERRCODE_ARRAY_SUBSCRIPT_ERROR),
+		         errmsg("starts and ends have different lengths"),
+		         errhint("Give array_agg(start_time) and array_agg(end_time) of the same rows.")));
+	for (int i = 0; i < count && series->length > 0; host_tick(i++))
+	{
+		Datum start, end;
+		bool has_start = arrays_next(&each_start, &start);
+		int first, last;
+
+		if (!arrays_next(&each_end, &end) || !has_start ||
+		    Max(DatumGetTimestampTz(start), store_time_at(series, 0)) >
+		        Min(DatumGetTimestampTz(end), store_time_at(series, series->length - 1)))
+			continue;
+		first = column_of_time(drawing, DatumGetTimestampTz(start), false);
+		last = column_of_time(drawing, DatumGetTimestampTz(end), true);
+		cover[Min(first, last)]++;
+		cover[Max(first, last) + 1]--;
 	}
 	return cover;
 }
@@ -209,19 +271,21 @@ size_argument(int32 size, int32 least, const char *name)
 		name);
 }
 
+/* Before the title comes one array of positions, or two of times. */
 SCOPED_FUNCTION(op_chart, RETURNS_VARLENA)
 {
+	int title = PG_NARGS() - 3;
 	chart svg;
 	List *values;
 	int height;
 
-	if (PG_ARGISNULL(0) || PG_ARGISNULL(3) || PG_ARGISNULL(4))
+	if (PG_ARGISNULL(0) || PG_ARGISNULL(title + 1) || PG_ARGISNULL(title + 2))
 		PG_RETURN_NULL();
-	svg.width = size_argument(PG_GETARG_INT32(3), LEAST_WIDTH, "width");
-	height = size_argument(PG_GETARG_INT32(4), LEAST_HEIGHT, "height");
+	svg.width = size_argument(PG_GETARG_INT32(title + 1), LEAST_WIDTH, "width");
+	height = size_argument(PG_GETARG_INT32(title + 2), LEAST_HEIGHT, "height");
 	series_open(&svg.drawing.series, PG_GETARG_DATUM(0));
 	store_keep_times(&svg.drawing.series);
-	values = lay_out(&svg, height, !PG_ARGISNULL(2));
+	values = lay_out(&svg, height, !PG_ARGISNULL(title));
 
 	initStringInfo(&svg.out);
 	appendStringInfo(&svg.out,
@@ -230,10 +294,13 @@ SCOPED_FUNCTION(op_chart, RETURNS_VARLENA)
 	                 "font-family=\"sans-serif\" font-size=\"11\" fill=\"#444\">"
 	                 "<rect width=\"100%%\" height=\"100%%\" rx=\"6\" fill=\"#fff\"/>",
 	                 svg.width, height, svg.width, height);
-	if (!PG_ARGISNULL(2))
-		write_title(&svg, text_to_cstring(PG_GETARG_TEXT_PP(2)));
+	if (!PG_ARGISNULL(title))
+		write_title(&svg, text_to_cstring(PG_GETARG_TEXT_PP(title)));
 	appendStringInfo(&svg.out, "<g transform=\"translate(%d %d)\">", svg.left, svg.top);
-	if (!PG_ARGISNULL(1))
+	if (title == 3 && !PG_ARGISNULL(1) && !PG_ARGISNULL(2))
+		write_marks(
+			&svg, cover_of_times(&svg.drawing, PG_GETARG_ARRAYTYPE_P(1), PG_GETARG_ARRAYTYPE_P(2)));
+	else if (title == 2 && !PG_ARGISNULL(1))
 		write_marks(&svg, cover_of(fcinfo, &svg.drawing, PG_GETARG_ARRAYTYPE_P(1)));
 	write_value_axis(&svg, values);
 	write_time_axis(&svg);

@@ -21,10 +21,9 @@ plot_check_size(int32 size, const char *name)
 	return size;
 }
 
-static inline int
-column_of(plot *drawing, uint32 position)
+int
+plot_column_at(const plot *drawing, double place)
 {
-	double place = drawing->by_time ? (double) store_time_at(&drawing->series, position) : position;
 	double column = (place - drawing->origin) * drawing->columns_a_unit;
 
 	/*
@@ -33,6 +32,13 @@ column_of(plot *drawing, uint32 position)
 	if (drawing->series.length <= (uint32) drawing->count)
 		column += 0.5;
 	return (int) Max(0, Min(column, drawing->count - 1));
+}
+
+static inline int
+column_of(plot *drawing, uint32 position)
+{
+	return plot_column_at(
+		drawing, drawing->by_time ? (double) store_time_at(&drawing->series, position) : position);
 }
 
 int

@@ -33,6 +33,8 @@ extern int plot_check_size(int32 size, const char *name);
  */
 extern void plot_fill(plot *drawing, int columns, bool by_time);
 
+/* A place is a time if the columns are spaced by time, and otherwise a position. */
+extern int plot_column_at(const plot *drawing, double place);
 extern int plot_column_of(plot *drawing, uint32 position);
 
 /* From 0 at the lowest finite value to 1 at the highest; the infinities go with those. */

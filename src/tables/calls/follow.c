@@ -18,6 +18,7 @@
 #include "tables/earlier/moving/move.h"
 #include "tables/source/citus.h"
 #include "tables/source/sql.h"
+#include "tables/source/time_unit.h"
 #include "tables/upkeep/setup.h"
 #include "tables/upkeep/storage.h"
 #include "tables/upkeep/triggers.h"
@@ -98,6 +99,15 @@ check_request(const followed *wanted)
 		     errhint("You need TRIGGER on it, SELECT on its columns, and CREATE on its schema.")));
 }
 
+/* The default cannot be told from a given 's', but nobody means the year 54000. */
+static const char *
+unit_of_rows(const followed *wanted, const source_table *source)
+{
+	source_table copy = *source;
+
+	return time_unit_is_in_doubt(source) ? time_unit_of_rows(&copy, ALL_TIME) : wanted->unit;
+}
+
 /* A second call with the same settings mends what has been lost since the first. */
 static void
 follow_again(followed *follow, const followed *wanted, const source_table *source)
@@ -106,7 +116,8 @@ follow_again(followed *follow, const followed *wanted, const source_table *sourc
 	source_table before;
 
 	if (!followed_describe(follow, &before) || !follow_state_same_columns(&columns, &before) ||
-	    source->axis.per_second != before.axis.per_second ||
+	    (source->axis.per_second != before.axis.per_second &&
+	     axis_per_second(unit_of_rows(wanted, source)) != before.axis.per_second) ||
 	    strcmp(follow->zone, wanted->zone) != 0)
 		ereport(ERROR, (errcode(ERRCODE_DUPLICATE_OBJECT),
 		                errmsg("column \"%s\" of %s is already followed, with other settings",
@@ -149,6 +160,8 @@ follow_column(FunctionCallInfo fcinfo)
 			(errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 		     errmsg("%s cannot have all that op_follow makes until opst is updated", source.name),
 		     errhint("Run ALTER EXTENSION opst UPDATE.")));
+	wanted.unit = unit_of_rows(&wanted, &source);
+	source.axis.per_second = axis_per_second(wanted.unit);
 	storage_choose_base(&wanted, follows == NIL);
 	setup_column(&wanted, &source, get_rel_namespace(table), GetUserId());
 }

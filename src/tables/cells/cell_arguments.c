@@ -80,9 +80,10 @@ cell_put_time(call_rows *rows, time_axis *axis, int64 clock)
 	TimestampTz instant = axis_instant_of_clock(axis, clock);
 
 	if (TIMESTAMP_NOT_FINITE(instant))
-		ereport(ERROR, (errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
-		                errmsg("a cell begins outside the range of timestamptz"),
-		                errhint("Give a shorter step, or leave the earliest rows out with since.")));
+		ereport(ERROR,
+		        (errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+		         errmsg("a cell begins outside the range of timestamptz"),
+		         errhint("Give a shorter step, or leave the earliest rows out with since.")));
 	call_put(rows, TimestampTzGetDatum(instant));
 }
 

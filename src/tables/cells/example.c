@@ -14,7 +14,7 @@
 #define STEPS_AN_EXAMPLE 60
 
 /* A move of less than this share of the example's range is no part of its shape. */
-#define TOLERATED_SHARE 5
+#define TOLERATED_SHARE 7
 
 void
 example_refuse(surveyor *survey, range_set *sensor, const char *cause)
@@ -32,15 +32,15 @@ example_refuse(surveyor *survey, range_set *sensor, const char *cause)
 	else
 		detail = psprintf("%s has", found.names != NIL ? psprintf("Sensor %s", survey_names(&found))
 		                                               : "The table");
-	ereport(ERROR,
-	        (errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("%s", cause),
-	         time_is_empty(found.times)
-	             ? errdetail("The table has no row with a value.")
-	             : errdetail("%s rows from %s to %s.", detail,
-	                         cell_time_text(&source->axis, found.times.first),
-	                         cell_time_text(&source->axis, found.times.last)),
-	         errhint("Give example_start and example_end within those times%s, or a series as example.",
-	                 list_length(found.names) > 1 ? ", and example_sensor" : "")));
+	ereport(
+		ERROR,
+		(errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("%s", cause),
+	     time_is_empty(found.times) ? errdetail("The table has no row with a value.")
+	                                : errdetail("%s rows from %s to %s.", detail,
+	                                            cell_time_text(&source->axis, found.times.first),
+	                                            cell_time_text(&source->axis, found.times.last)),
+	     errhint("Give example_start and example_end within those times%s, or a series as example.",
+	             list_length(found.names) > 1 ? ", and example_sensor" : "")));
 }
 
 static int64
@@ -107,7 +107,8 @@ begin_cells(example_sink *example, like_request *request, time_range times, int6
 	request->cells = palloc0(length * sizeof(double));
 	request->own_first = first * step;
 	request->own_last = cell_last_time(last * step, step);
-	*example = (example_sink){{keep_cells, keep_repeat, ignore_end}, request, first, {{0}}};
+	*example = (example_sink){
+		.sink = {keep_cells, keep_repeat, ignore_end}, .request = request, .first = first};
 	return cutter_begin(&example->cutter, step, &example->sink);
 }
 
@@ -202,14 +203,15 @@ example_of_times(like_request *request, surveyor *survey, char *name, TimestampT
 		refuse_empty(survey, sensor, name, given);
 
 	/* A sensor has no cells beyond its rows. Within them, an empty cell needs the row before. */
-	read = (time_range){rows->outside.first != PG_INT64_MIN ? rows->outside.first : rows->inside.first,
-	                    rows->outside.last != PG_INT64_MAX ? rows->outside.last : rows->inside.last};
+	read =
+		(time_range){rows->outside.first != PG_INT64_MIN ? rows->outside.first : rows->inside.first,
+	                 rows->outside.last != PG_INT64_MAX ? rows->outside.last : rows->inside.last};
 	times = time_overlap(times, read);
 	if (request->step == 0)
 		request->step = default_step(&rows->gaps, times);
 	sink = begin_cells(&example, request, times, request->step);
-	survey_send(survey, sensor, time_hull(read, (time_range){request->own_first, request->own_last}),
-	            sink);
+	survey_send(survey, sensor,
+	            time_hull(read, (time_range){request->own_first, request->own_last}), sink);
 	choose_tolerance(request);
 	return sensor;
 }

@@ -40,10 +40,9 @@ stretch_argument(FunctionCallInfo fcinfo)
 	double stretch = PG_ARGISNULL(ARG_STRETCH) ? 1 : PG_GETARG_FLOAT8(ARG_STRETCH);
 
 	if (!(stretch >= 1 && stretch <= LIKE_MOST_STRETCH))
-		ereport(ERROR,
-		        (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		         errmsg("stretch must be from 1 to %d, not %g", LIKE_MOST_STRETCH, stretch),
-		         errhint("1.5 finds the example up to 1.5 times as slow or as fast.")));
+		ereport(ERROR, (errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		                errmsg("stretch must be from 1 to %d, not %g", LIKE_MOST_STRETCH, stretch),
+		                errhint("1.5 finds the example up to 1.5 times as slow or as fast.")));
 	return stretch;
 }
 
@@ -102,10 +101,10 @@ put_window(void *arg, const text *sensor, table_window window)
 	cell_put_time(&call->rows, &call->query.source.axis, window.times.first);
 	cell_put_time(&call->rows, &call->query.source.axis, window.times.last);
 	call_put(&call->rows, Float8GetDatum(similar_distance(window.difference, request->length)));
-	cell_put_rule(
-		&call->rows,
-		(int64) (((uint64) window.times.last - (uint64) window.times.first) / (request->length - 1)),
-		request->tolerance);
+	cell_put_rule(&call->rows,
+	              (int64) (((uint64) window.times.last - (uint64) window.times.first) /
+	                       (request->length - 1)),
+	              request->tolerance);
 }
 
 static void

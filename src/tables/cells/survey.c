@@ -99,7 +99,8 @@ void
 survey_around(surveyor *survey, range_set *sensor, time_range times, row_survey *found)
 {
 	int128 margin = (int128) times.last - times.first + 1;
-	time_range read = {saturated(times.first - margin), saturated(times.last + margin)}, wide = read;
+	time_range read = {saturated(times.first - margin), saturated(times.last + margin)},
+			   wide = read;
 
 	look_around(survey, sensor, times, read, found);
 	if (time_is_empty(found->inside))

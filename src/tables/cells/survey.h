@@ -1,4 +1,5 @@
-/* Looks at some of a table's rows before a search, to choose its defaults or to explain an error. */
+/* Looks at some of a table's rows before a search, to choose its defaults or to explain an error.
+ */
 #ifndef OPST_SURVEY_H
 #define OPST_SURVEY_H
 
@@ -23,8 +24,8 @@ extern void survey_send(surveyor *survey, range_set *sensors, time_range times, 
 /* The rows of one sensor around some times. */
 typedef struct row_survey
 {
-	time_range inside;    /* the first and last rows within the times, or NO_TIME */
-	time_range outside;   /* the nearest rows before and after; with none, as ALL_TIME has it */
+	time_range inside;   /* the first and last rows within the times, or NO_TIME */
+	time_range outside;  /* the nearest rows before and after; with none, as ALL_TIME has it */
 	spacing_sample gaps; /* of those inside */
 } row_survey;
 

@@ -3,6 +3,7 @@
 
 #include "tables/query/nearest_feed.h"
 #include "tables/query/sent_windows.h"
+#include "types/pattern.h"
 
 typedef struct similar_call
 {
@@ -44,7 +45,7 @@ SCOPED_FUNCTION(op_find_similar, RETURNS_VALUE)
 	similar_call call = {0};
 
 	call_rows_begin(&call.rows, fcinfo);
-	if (PG_ARGISNULL(0) || PG_ARGISNULL(1))
+	if (PG_ARGISNULL(0) || pattern_is_missing(fcinfo, 1, "example"))
 		return (Datum) 0;
 	similar_search_begin(&call.search, fcinfo, 1, false);
 	query_begin(&call.query, fcinfo, 4);

@@ -8,7 +8,10 @@
 #include "miscadmin.h"
 #include "utils/snapmgr.h"
 
+#include "tables/query/equal_times.h"
 #include "tables/query/gap_marker.h"
+#include "tables/query/margins.h"
+#include "tables/source/row_query.h"
 #include "tables/query/query.h"
 #include "tables/stored/piece_lookup.h"
 #include "tables/stored/stale.h"
@@ -41,10 +44,11 @@ typedef struct query_reading
 	point_sink *untimed_sink;
 	row_sort *sort;
 
-	bool is_stored, was_passed;
+	bool is_stored, was_cut, was_passed;
 	piece_store pieces;
 	range_set changes;
 	table_reader reader;
+	tie_watch ties;
 
 	/* Whether only the surroundings of these are read, and how many points of them. */
 	bool has_candidates;
@@ -89,17 +93,20 @@ find_candidates(table_query *query, piece_store *pieces, range_set *candidates, 
 }
 
 static void
-send_surroundings(table_query *query, table_reader *reader, const range_set *candidates,
-                  uint32 reach, point_sink *sink)
+send_surroundings(query_reading *own, time_range times, point_sink *sink)
 {
+	table_reader *reader = &own->reader;
 	time_list wanted = {0};
+	size_t kept = 0;
 
 	for (size_t i = 0; i < reader->changed.count; i++)
 		times_add(&wanted, reader->changed.ranges[i]);
-	ranges_of_sensor(candidates, reader->key, &wanted);
+	ranges_of_sensor(&own->candidates, reader->key, &wanted);
 	for (size_t i = 0; i < wanted.count; i++)
-		wanted.ranges[i] = time_overlap(
-			pieces_widen(reader->pieces, reader->key, wanted.ranges[i], reach), query->times);
+		if (time_meets(wanted.ranges[i], times))
+			wanted.ranges[kept++] = time_overlap(
+				pieces_widen(reader->pieces, reader->key, wanted.ranges[i], own->reach), times);
+	wanted.count = kept;
 	times_tidy(&wanted);
 	for (size_t i = 0; i < wanted.count && !sink->is_full; i++)
 	{
@@ -130,6 +137,8 @@ find_changes(table_query *query, piece_store *pieces, range_set *changes)
 		ranges_add_everywhere(&all, ALL_TIME);
 	}
 	ranges_narrow(changes, &all, query->times, query->sensors);
+	if (stored && query->has_margins)
+		margins_drop_changes(query, pieces, changes);
 	if (stored && query->follow->state.facts.has_spellings)
 		reader_add_first_points(pieces, changes, query->times, query->sensors);
 	return stored;
@@ -159,14 +168,34 @@ sort_parcel(void *arg, Datum key, StringInfo parcel)
 	parcel_read_points(parcel, key, own->sort, &own->hooks);
 }
 
+/* Returns false if it has read nothing. */
 static bool
-fetch_packed(row_hooks *hooks, row_sort *sort)
+fetch_first(query_reading *own, row_sort *sort)
+{
+	table_query *query = own->query;
+	int64 rows = row_query_read_first(&query->source, query->times, query->sensors,
+	                                  query->first_rows, sort, &own->hooks);
+
+	own->was_cut = rows >= (int64) query->first_rows;
+	return rows >= 0;
+}
+
+/* The ways of getting the rows that beat a plain query, where one applies. */
+static bool
+fetch_rows(row_hooks *hooks, row_sort *sort)
 {
 	query_reading *own = (query_reading *) hooks;
+	table_query *query = own->query;
 	remote_task task = {.kind = hooks->untimed != NULL ? TASK_ALL_POINTS : TASK_POINTS};
 
 	own->sort = sort;
-	return query_run_remotely(own->query, task, sort_parcel, own);
+	if (query_run_remotely(query, task, sort_parcel, own))
+		return true;
+	if (own->is_stored)
+		return false;
+	if (query->has_margins)
+		margins_read_rows(query, sort, hooks);
+	return query->has_margins || (query->first_rows > 0 && fetch_first(own, sort));
 }
 
 static void
@@ -177,7 +206,7 @@ open_reading(table_query *query, point_sink *untimed_sink)
 	own->query = query;
 	own->untimed_sink = untimed_sink;
 	own->hooks = (row_hooks){.untimed = untimed_sink != NULL ? send_untimed : NULL,
-	                         .fetch = fetch_packed,
+	                         .fetch = fetch_rows,
 	                         .is_read_again = query->is_read_again};
 	own->is_stored = find_changes(query, &own->pieces, &own->changes);
 	own->has_candidates = own->is_stored && query->pattern != (Datum) 0 &&
@@ -187,16 +216,36 @@ open_reading(table_query *query, point_sink *untimed_sink)
 	own->reader.times = query->times;
 }
 
+/* A lookup may read no point at all, so it looks at the first that are stored. */
+static void
+look_for_ties(query_reading *own)
+{
+	const range_set *sensors = own->query->sensors;
+	point_sink *sink = tie_watch_begin(&own->ties, own->pieces.kind, NULL);
+	Datum key = sensors != NULL && sensors->count > 0 ? sensors->ranges[0].key : (Datum) 0;
+
+	if (sensors != NULL ? sensors->count == 0 : !pieces_next_sensor(&own->pieces, NULL, &key))
+		return;
+	sink->begin(sink, key);
+	pieces_send(&own->pieces, key, own->query->times, sink);
+}
+
 void
 query_close(table_query *query)
 {
 	query_reading *own = query->reading;
 
+	if (own == NULL || !own->was_cut)
+		query->first_rows = 0;
 	if (own == NULL)
 		return;
 	reader_end(&own->reader);
+	if (own->has_candidates && !own->ties.is_found)
+		look_for_ties(own);
 	if (own->is_stored)
 		pieces_close(&own->pieces);
+	if (query->notices_ties)
+		tie_watch_report(&own->ties, &query->source);
 	pfree(own);
 	query->reading = NULL;
 }
@@ -229,13 +278,15 @@ query_pass(table_query *query, const range_set *sensors, time_range times, point
 	if (own->was_passed)
 		reader_rewind(&own->reader);
 	own->was_passed = true;
+	sink = tie_watch_begin(&own->ties, &query->source.sensors, sink);
 	while (!sink->is_full && next_sensor(own, sensors))
 	{
 		query_set_sensor(query, own->reader.key);
-		if (sink->begin != NULL)
-			sink->begin(sink, query->key);
+		sink->begin(sink, query->key);
+		if (own->is_stored && query->has_margins)
+			times = margins_of_pieces(query, &own->pieces, query->key, &own->reader.changed);
 		if (own->has_candidates)
-			send_surroundings(query, &own->reader, &own->candidates, own->reach, sink);
+			send_surroundings(own, times, sink);
 		else
 		{
 			reader_send(&own->reader, times, sink);

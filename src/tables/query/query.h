@@ -7,6 +7,17 @@
 #include "tables/remote/remote.h"
 #include "tables/stored/followed.h"
 
+/* The arguments that every table function ends with. The columns are in order of role. */
+enum
+{
+	SCOPE_SENSORS,
+	SCOPE_SINCE,
+	SCOPE_UNTIL,
+	SCOPE_MAX_GAP,
+	SCOPE_COLUMNS,
+	SCOPE_ARGUMENTS = SCOPE_COLUMNS + COLUMN_ROLES
+};
+
 typedef struct table_query
 {
 	source_table source;
@@ -20,6 +31,15 @@ typedef struct table_query
 	bool takes_untimed;
 	bool is_read_again; /* there may be more than one pass */
 
+	/* If it is set, only windows of reach + 1 points that meet these times are wanted. */
+	bool has_margins;
+	time_range meets;
+	uint32 reach;
+
+	/* If not 0, it may stop after so many rows. It sets this to 0 unless it has. */
+	uint64 first_rows;
+
+	bool notices_ties;             /* it is a user's own query */
 	bool is_local;                 /* no other server can work on the rows */
 	struct query_reading *reading; /* from the first pass until query_close */
 
@@ -27,6 +47,10 @@ typedef struct table_query
 	Datum key;
 	text *sensor;
 } table_query;
+
+/* The columns that are named, or else followed, or else usual. *follow is NULL unless they are. */
+extern source_choice query_choose_columns(Relation table, const char *const *given,
+                                          Snapshot snapshot, const followed **follow);
 
 /* The source is the first argument, and the scope's seven begin at `scope`. */
 extern void query_begin(table_query *query, FunctionCallInfo fcinfo, int scope);

@@ -1,7 +1,7 @@
-/* op_series. */
+/* op_series: each sensor's rows as one series. */
 #include "postgres.h"
 
-#include "tables/query/query.h"
+#include "tables/query/narrowing.h"
 #include "types/points.h"
 
 typedef struct series_call
@@ -50,11 +50,13 @@ put_series(point_sink *sink)
 SCOPED_FUNCTION(op_series, RETURNS_VALUE)
 {
 	series_call call = {.sink = {.points = take_points, .gap = take_gap, .end = put_series}};
+	narrowing narrow = narrowing_of_call(fcinfo);
 
 	call_rows_begin(&call.rows, fcinfo);
 	if (PG_ARGISNULL(0))
 		return (Datum) 0;
 	query_begin(&call.query, fcinfo, 1);
+	narrowing_apply(&narrow, &call.query, 0);
 	points_begin(&call.list, true);
 	query_run(&call.query, &call.sink);
 	return (Datum) 0;

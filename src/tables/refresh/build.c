@@ -12,6 +12,7 @@
 #define LEAST_SHARE 0.25
 
 /* The most ranges that a sensor's rows of one step are kept apart in. */
+#define GAPS_A_PACK 32
 #define MOST_EXTENTS 256
 
 /* The pieces that one queued entry covers. */
@@ -129,6 +130,22 @@ add_points(point_sink *sink, const chunk *points)
 		row_sort_add(adder->sort, adder->key, chunk_time(points, i), values[i]);
 }
 
+/* Ranges that cover the rows, cut at the widest gaps, so that one late row brings in no more. */
+static void
+add_extents(void *extents, Datum key, const timed_point *points, uint32 count)
+{
+	uint64 wide = ((uint64) points[count - 1].time - (uint64) points[0].time) / GAPS_A_PACK;
+	uint32 first = 0;
+
+	for (uint32 i = 1; i <= count; i++)
+		if (i == count ||
+		    (count > GAPS_A_PACK && (uint64) points[i].time - (uint64) points[i - 1].time > wide))
+		{
+			ranges_add(extents, key, (time_range){points[first].time, points[i - 1].time});
+			first = i;
+		}
+}
+
 /* Rows mostly come in order of time, and then no stored point lies among the new ones. */
 bool
 build_continue(refresh_step *step)
@@ -141,10 +158,10 @@ build_continue(refresh_step *step)
 
 	ranges_begin(&extents, &step->source->sensors);
 	row_sort_begin(adder.sort = &reader.sort, extents.kind, false);
-	reader.sort.extents = &extents;
+	reader.sort.watcher = (pack_watcher){add_extents, &extents};
 	more = read_blocks(step, &reader.sort);
 	row_sort_flush(&reader.sort);
-	reader.sort.extents = NULL;
+	reader.sort.watcher.packed = NULL;
 	ranges_tidy(&extents, MOST_EXTENTS);
 	for (const sensor_range *range = extents.ranges; range < extents.ranges + extents.count;
 	     range++)

@@ -119,14 +119,12 @@ write_query(row_sql *sql, const source_table *source, const remote_task *task,
 
 /* The rows are stored, so that they are not worked on under the styles that Citus needs. */
 static void
-fetch_parcels(const source_table *source, row_sql *sql, TupleDesc columns, Tuplestorestate *rows)
+fetch_parcels(row_sql *sql, TupleDesc columns, Tuplestorestate *rows)
 {
 	DestReceiver *destination = CreateDestReceiver(DestTuplestore);
 
 	SetTuplestoreDestReceiverParams(destination, rows, CurrentMemoryContext, true, columns,
 	                                "the source was replaced while it was being read");
-	if (source->on_citus)
-		citus_set_styles();
 	SPI_connect();
 	SPI_execute_extended(
 		sql->text,
@@ -135,7 +133,8 @@ fetch_parcels(const source_table *source, row_sql *sql, TupleDesc columns, Tuple
 }
 
 static void
-take_parcels(Tuplestorestate *rows, TupleDesc columns, const range_set *sensors, parcel_taker take, void *arg)
+take_parcels(Tuplestorestate *rows, TupleDesc columns, const range_set *sensors, parcel_taker take,
+             void *arg)
 {
 	TupleTableSlot *row = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
 
@@ -145,7 +144,8 @@ take_parcels(Tuplestorestate *rows, TupleDesc columns, const range_set *sensors,
 
 		CHECK_FOR_INTERRUPTS();
 		slot_getallattrs(row);
-		if (row->tts_isnull[0] || row->tts_isnull[1] || (sensors != NULL && !ranges_name(sensors, row->tts_values[0])))
+		if (row->tts_isnull[0] || row->tts_isnull[1] ||
+		    (sensors != NULL && !ranges_name(sensors, row->tts_values[0])))
 			continue;
 		parcel = parcel_open(DatumGetByteaPP(row->tts_values[1]));
 		take(arg, row->tts_values[0], &parcel);
@@ -178,8 +178,12 @@ remote_run(source_table *source, const remote_task *task, const range_set *senso
 	sql_set("enable_partitionwise_aggregate", "on");
 	write_query(&sql, source, task, sensors);
 	is_sent = sends_work_away(row_sql_plan(&sql)->planTree, source);
+
+	/* postgres_fdw too prints a value in the session's styles, if it is in the select list. */
+	if (is_sent && (source->on_citus || task->own_sensor != NULL))
+		citus_set_styles();
 	if (is_sent && take != NULL)
-		fetch_parcels(source, &sql, columns, rows = tuplestore_begin_heap(false, false, work_mem));
+		fetch_parcels(&sql, columns, rows = tuplestore_begin_heap(false, false, work_mem));
 	AtEOXact_GUC(true, settings);
 	if (rows != NULL)
 		take_parcels(rows, columns, sensors, take, arg);

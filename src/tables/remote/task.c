@@ -58,7 +58,9 @@ task_write(const remote_task *task, const source_table *source)
 	pq_sendbyte(&bytes, TASK_VERSION);
 	pq_sendbyte(&bytes, task->kind);
 	for (int role = 0; role < COLUMN_ROLES; role++)
-		write_name(&bytes, role != COLUMN_SENSOR || task_gets_sensor(task, source) ? source->columns[role].name : NULL);
+		write_name(&bytes, role != COLUMN_SENSOR || task_gets_sensor(task, source)
+		                       ? source->columns[role].name
+		                       : NULL);
 	write_name(&bytes, pg_get_timezone_name(source->axis.zone));
 	pq_sendint32(&bytes, source->axis.per_second);
 	pq_sendint64(&bytes, task->times.first);

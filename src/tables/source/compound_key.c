@@ -40,7 +40,8 @@ compound_join(List *names)
 
 	initStringInfo(&joined);
 	foreach (cell, names)
-		appendStringInfo(&joined, "%s%s", joined.len > 0 ? ", " : "", quote_identifier(lfirst(cell)));
+		appendStringInfo(&joined, "%s%s", joined.len > 0 ? ", " : "",
+		                 quote_identifier(lfirst(cell)));
 	return joined.data;
 }
 
@@ -146,7 +147,8 @@ print_row(const compound_key *key, const Datum *values, const bool *nulls)
 static void
 add_bytes(StringInfo bytes, const FormData_pg_attribute *column, Datum value, bool is_null)
 {
-	struct varlena *whole = !is_null && column->attlen == -1 ? PG_DETOAST_DATUM_PACKED(value) : NULL;
+	struct varlena *whole =
+		!is_null && column->attlen == -1 ? PG_DETOAST_DATUM_PACKED(value) : NULL;
 	int32 size = is_null            ? 0
 	             : whole != NULL    ? (int32) VARSIZE_ANY_EXHDR(whole)
 	             : column->attbyval ? (int32) sizeof(Datum)

@@ -1,6 +1,6 @@
 /*
- * A key of several columns. The key is the text of their row, such as (north,co2), written in styles
- * that no session changes. So everywhere else it is one sensor of type text.
+ * A key of several columns. The key is the text of their row, such as (north,co2), written in
+ * styles that no session changes. So everywhere else it is one sensor of type text.
  */
 #ifndef OPST_COMPOUND_KEY_H
 #define OPST_COMPOUND_KEY_H

@@ -21,6 +21,18 @@
 /* What starting a query costs, in the planner's units. */
 #define STARTUP_COST 5
 
+/* Reading the first rows alone must cost less than this share of reading all. */
+#define FIRST_ROWS_SHARE 0.125
+
+/* A query may go through all later rows to find that a sensor has none. Only so many may do that.
+ */
+#define MOST_ENDED 16
+
+#define SAMPLED_ROWS 99
+
+/* About half a million rows in a scan. */
+#define MOST_COUNTING_COST 12000
+
 static void
 write_query(row_sql *query, const row_receiver *receiver, time_range times, sensor_filter filter,
             const range_set *sensors)
@@ -98,6 +110,28 @@ read_single_sensors(row_receiver *receiver, const range_set *set)
 		run(plan, &each, receiver, range->times, range->key);
 }
 
+/* Returns what `disconnect` takes. */
+static int
+connect_to(const source_table *source)
+{
+	int settings;
+
+	SPI_connect();
+	settings = NewGUCNestLevel();
+	if (source->on_citus)
+		citus_set_styles();
+	return settings;
+}
+
+static void
+disconnect(int settings, row_receiver *receiver)
+{
+	AtEOXact_GUC(true, settings);
+	SPI_finish();
+	if (receiver != NULL)
+		MemoryContextDelete(receiver->scratch);
+}
+
 void
 row_query_read(source_table *source, const range_set *ranges, row_sort *sort, row_hooks *hooks)
 {
@@ -107,10 +141,7 @@ row_query_read(source_table *source, const range_set *ranges, row_sort *sort, ro
 	if (ranges->count + ranges->everywhere.count == 0)
 		return;
 	row_receiver_begin(&receiver, source, (point_taker){row_sort_add, sort}, hooks);
-	SPI_connect();
-	settings = NewGUCNestLevel();
-	if (source->on_citus)
-		citus_set_styles();
+	settings = connect_to(source);
 	for (size_t i = 0; i < ranges->everywhere.count; i++)
 	{
 		row_sql query;
@@ -121,9 +152,123 @@ row_query_read(source_table *source, const range_set *ranges, row_sort *sort, ro
 	receiver.skipped = &ranges->everywhere;
 	if (ranges->count > 0 && !ranges_are_everything(ranges))
 		read_single_sensors(&receiver, ranges);
-	AtEOXact_GUC(true, settings);
-	SPI_finish();
-	MemoryContextDelete(receiver.scratch);
+	disconnect(settings, &receiver);
+}
+
+/* Rows with one time are sorted by value later, so none of them may be left out. */
+static void
+keep_first(row_sql *query, const char *order, uint64 count)
+{
+	query->text = psprintf("%s ORDER BY %s FETCH FIRST " UINT64_FORMAT " ROWS WITH TIES",
+	                       query->text, order, count);
+}
+
+void
+row_query_read_ends(source_table *source, const range_set *ranges, uint32 count, bool is_last,
+                    row_sort *sort, row_hooks *hooks)
+{
+	const sensor_range *first = ranges->ranges;
+	range_set left = *ranges;
+	row_receiver receiver;
+	row_sql each, all;
+	int settings;
+
+	if (ranges->count == 0)
+		return;
+	row_receiver_begin(&receiver, source, (point_taker){row_sort_add, sort}, hooks);
+	settings = connect_to(source);
+	write_query(&each, &receiver, first->times, ONE_SENSOR, ranges);
+	keep_first(&each, psprintf("%d%s", source_sensor_columns(source) + 1, is_last ? " DESC" : ""),
+	           count);
+	row_sql_bind(&each, source, first->times, first->key);
+	row_sql_for_scope(&all, source, "", first->times, ranges);
+	if (each.is_exact && cost_of(&each) * (double) ranges->count < cost_of(&all))
+	{
+		SPIPlanPtr plan = prepare(&each);
+
+		for (int ended = 0; left.count > 0 && ended < MOST_ENDED; left.ranges++, left.count--)
+		{
+			receiver.rows = 0;
+			run(plan, &each, &receiver, left.ranges->times, left.ranges->key);
+			ended += receiver.rows < count;
+		}
+	}
+	if (left.count > 0)
+		read_single_sensors(&receiver, &left);
+	disconnect(settings, &receiver);
+}
+
+int64
+row_query_read_first(source_table *source, time_range times, const range_set *sensors, uint64 count,
+                     row_sort *sort, row_hooks *hooks)
+{
+	const sensor_kind *kind = &source->sensors;
+	row_receiver receiver;
+	row_sql query;
+	int settings;
+	bool is_faster;
+	Cost of_all;
+
+	/* The columns must sort as the keys do. */
+	if (source->holds_series || kind->compound != NULL ||
+	    (source_has_sensor(source) && kind->type != kind->column_type))
+		return -1;
+	row_receiver_begin(&receiver, source, (point_taker){row_sort_add, sort}, hooks);
+	settings = connect_to(source);
+	row_sql_for_scope(&query, source, row_sql_columns(source), times, sensors);
+	of_all = cost_of(&query);
+	keep_first(&query, source_has_sensor(source) ? "1, 2" : "1", count);
+	is_faster = cost_of(&query) < of_all * FIRST_ROWS_SHARE;
+	if (is_faster)
+		run(prepare(&query), &query, &receiver, times,
+		    query.filter == ONE_SENSOR ? sensors->ranges[0].key : (Datum) 0);
+	disconnect(settings, &receiver);
+	return is_faster ? (int64) receiver.rows : -1;
+}
+
+bool
+row_query_middle_time(source_table *source, time_range times, int64 *middle)
+{
+	const char *time = row_sql_column(&source->columns[COLUMN_TIME]);
+	int settings = connect_to(source);
+	bool is_null = true;
+	row_sql query;
+
+	row_sql_for_scope(&query, source, time, times, NULL);
+	query.text = psprintf("SELECT * FROM (%s AND %s IS NOT NULL LIMIT %d) AS first ORDER BY 1",
+	                      query.text, time, SAMPLED_ROWS);
+	SPI_execute_plan_with_paramlist(prepare(&query), query.parameters, true, 0);
+	if (SPI_processed > 0)
+		axis_read(&source->axis,
+		          SPI_getbinval(SPI_tuptable->vals[SPI_processed / 2], SPI_tuptable->tupdesc, 1,
+		                        &is_null),
+		          middle);
+	disconnect(settings, NULL);
+	return !is_null;
+}
+
+int64 *
+row_query_count(source_table *source, Datum key, time_range times, const char *outputs)
+{
+	int settings = connect_to(source);
+	int64 *counts = NULL;
+	range_set sensor;
+	row_sql query;
+	bool is_null;
+
+	ranges_begin(&sensor, &source->sensors);
+	ranges_add(&sensor, key, times);
+	row_sql_for_scope(&query, source, outputs, times, &sensor);
+	if (cost_of(&query) < MOST_COUNTING_COST)
+	{
+		SPI_execute_plan_with_paramlist(prepare(&query), query.parameters, true, 0);
+		counts = SPI_palloc(SPI_tuptable->tupdesc->natts * sizeof(int64));
+		for (int i = 0; i < SPI_tuptable->tupdesc->natts; i++)
+			counts[i] = DatumGetInt64(
+				SPI_getbinval(SPI_tuptable->vals[0], SPI_tuptable->tupdesc, i + 1, &is_null));
+	}
+	disconnect(settings, NULL);
+	return counts;
 }
 
 List *

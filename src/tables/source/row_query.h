@@ -9,6 +9,28 @@ extern void row_query_read(source_table *source, const range_set *ranges, row_so
                            row_hooks *hooks);
 
 /*
+ * The same for only the first rows of each range, or the last: that many, and more with the time of
+ * the furthest. A sensor has one range. Without a fit index it adds all of each range.
+ */
+extern void row_query_read_ends(source_table *source, const range_set *ranges, uint32 count,
+                                bool is_last, row_sort *sort, row_hooks *hooks);
+
+/*
+ * The same for the first rows of a whole scope, by sensor and time. Returns how many there were, or
+ * -1 with nothing added if that would not be much faster than reading them all.
+ */
+extern int64 row_query_read_first(source_table *source, time_range times, const range_set *sensors,
+                                  uint64 count, row_sort *sort, row_hooks *hooks);
+
+/* The middle time of the first few rows that a query on some times gives. False if there is none.
+ */
+extern bool row_query_middle_time(source_table *source, time_range times, int64 *middle);
+
+/* The bigint `outputs` over some of a sensor's rows, or NULL if finding those would be slow. */
+extern int64 *row_query_count(source_table *source, Datum key, time_range times,
+                              const char *outputs);
+
+/*
  * Locks and lists the tables that a query on some times and sensors would open. So the planner
  * prunes partitions. `sensors` is NULL for all.
  */

@@ -174,7 +174,8 @@ check_columns(DestReceiver *self, int operation, TupleDesc columns)
 	int next = 0;
 
 	for (; next < source_sensor_columns(source); next++)
-		is_same &= TupleDescAttr(columns, next)->atttypid == source_sensor_column(source, next)->type;
+		is_same &=
+			TupleDescAttr(columns, next)->atttypid == source_sensor_column(source, next)->type;
 	for (int role = COLUMN_TIME; role < COLUMN_ROLES; role++)
 		if (source->columns[role].number != InvalidAttrNumber)
 			is_same &= TupleDescAttr(columns, next++)->atttypid == source->columns[role].type;

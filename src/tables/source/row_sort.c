@@ -12,7 +12,6 @@
 /* Room for full packs of a few hundred sensors, even at the default work_mem. */
 #define LEAST_BUFFER_KILOBYTES (16 * 1024)
 #define ROWS_BETWEEN_CHECKS 1024
-#define GAPS_A_PACK 32
 
 typedef struct sensor_buffer
 {
@@ -86,22 +85,6 @@ row_sort_add_pack(row_sort *sort, Datum key, row_pack pack)
 	CHECK_FOR_INTERRUPTS();
 }
 
-/* They are cut at the widest gaps, so that one late row does not bring in all the times between. */
-static void
-add_extents(range_set *extents, Datum key, const timed_point *points, uint32 count)
-{
-	uint64 wide = ((uint64) points[count - 1].time - (uint64) points[0].time) / GAPS_A_PACK;
-	uint32 first = 0;
-
-	for (uint32 i = 1; i <= count; i++)
-		if (i == count ||
-		    (count > GAPS_A_PACK && (uint64) points[i].time - (uint64) points[i - 1].time > wide))
-		{
-			ranges_add(extents, key, (time_range){points[first].time, points[i - 1].time});
-			first = i;
-		}
-}
-
 static void
 write_pack(void *arg, Datum key, void *data)
 {
@@ -110,8 +93,8 @@ write_pack(void *arg, Datum key, void *data)
 
 	if (buffer->count > 0)
 		row_sort_add_pack(sort, key, row_pack_of(buffer->points, buffer->count, sort->scratch));
-	if (buffer->count > 0 && sort->extents != NULL)
-		add_extents(sort->extents, key, buffer->points, buffer->count);
+	if (buffer->count > 0 && sort->watcher.packed != NULL)
+		sort->watcher.packed(sort->watcher.arg, key, buffer->points, buffer->count);
 	buffer->count = 0;
 }
 

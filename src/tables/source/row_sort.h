@@ -54,12 +54,19 @@ enum
 	PACK_COLUMNS
 };
 
+/* If `packed` is set, it sees the sorted points of each pack that is made from rows. */
+typedef struct pack_watcher
+{
+	void (*packed)(void *arg, Datum key, const timed_point *points, uint32 count);
+	void *arg;
+} pack_watcher;
+
 typedef struct row_sort
 {
 	sensor_kind *kind;
 	Tuplesortstate *packs;
 	TupleDesc columns;
-	range_set *extents; /* if it is set, ranges that cover the rows are added to it */
+	pack_watcher watcher;
 
 	/* The rest is private. */
 	TupleTableSlot *slot;

@@ -35,14 +35,16 @@ row_sql_columns(const source_table *source)
 {
 	return psprintf("%s%s%s%s", key_columns(source, ", "),
 	                source->holds_series ? "" : row_sql_column(&source->columns[COLUMN_TIME]),
-	                source->holds_series ? "" : ", ", row_sql_column(&source->columns[COLUMN_VALUE]));
+	                source->holds_series ? "" : ", ",
+	                row_sql_column(&source->columns[COLUMN_VALUE]));
 }
 
 const char *
 row_sql_key(const source_table *source)
 {
 	if (source->sensors.compound != NULL)
-		return psprintf("ROW(%s)::pg_catalog.text COLLATE pg_catalog.\"C\"", key_columns(source, ""));
+		return psprintf("ROW(%s)::pg_catalog.text COLLATE pg_catalog.\"C\"",
+		                key_columns(source, ""));
 	return source_has_sensor(source) ? key_columns(source, "") : "false";
 }
 
@@ -111,7 +113,8 @@ row_sql_begin(row_sql *sql, const source_table *source, sensor_filter filter,
 	{
 		const sensor_kind *kind = kind_of(source, i);
 
-		sql->is_tested[i] = !is_compound || (kind->type == kind->column_type && row_sql_can_list(kind));
+		sql->is_tested[i] =
+			!is_compound || (kind->type == kind->column_type && row_sql_can_list(kind));
 		if (filter == LISTED_SENSORS && sql->is_tested[i])
 			lists[i] = initArrayResult(kind->type, CurrentMemoryContext, true);
 	}
@@ -224,8 +227,9 @@ row_sql_for_scope(row_sql *sql, const source_table *source, const char *outputs,
 PlannedStmt *
 row_sql_plan(row_sql *sql)
 {
-	List *parsed = pg_analyze_and_rewrite_fixedparams(
-		linitial(pg_parse_query(sql->text)), sql->text, sql->types, sql->parameters->numParams, NULL);
+	List *parsed =
+		pg_analyze_and_rewrite_fixedparams(linitial(pg_parse_query(sql->text)), sql->text,
+	                                       sql->types, sql->parameters->numParams, NULL);
 
 	return pg_plan_query(linitial(parsed), sql->text, 0, sql->parameters);
 }

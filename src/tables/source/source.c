@@ -19,9 +19,10 @@ extern PGDLLEXPORT Datum opseries_in(PG_FUNCTION_ARGS);
 const char *const source_default_names[] = {"sensor", "ts", "value"};
 
 static const char *const arguments[] = {"sensor_column", "time_column", "value_column"};
-static const char *const needs[] = {"A sensor is a column of a type with equality, or several, as in 'site, \"Metric name\"'.",
-                                    "A time must be a timestamptz, timestamp, date or integer.",
-                                    "A value must be a number or an opseries."};
+static const char *const needs[] = {
+	"A sensor is a column of a type with equality, or several, as in 'site, \"Metric name\"'.",
+	"A time must be a timestamptz, timestamp, date or integer.",
+	"A value must be a number or an opseries."};
 
 Relation
 source_lock(Oid id, LOCKMODE mode)

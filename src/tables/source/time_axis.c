@@ -93,13 +93,13 @@ axis_result(time_axis *axis, int64 raw)
 	TimestampTz instant = axis_instant(axis, raw);
 
 	if (TIMESTAMP_NOT_FINITE(instant))
-		ereport(ERROR,
-		        (errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
-		         errmsg("a row's time is outside the range of timestamptz"),
-		         is_epoch(axis->type) ? errhint("An integer such as %lld counts seconds from 1970, "
-		                                        "unless op_follow was given a time_unit.",
-		                                        (long long) raw)
-		                              : errhint("Leave such rows out with since and until.")));
+		ereport(ERROR, (errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+		                errmsg("a row's time is outside the range of timestamptz"),
+		                is_epoch(axis->type)
+		                    ? errhint("An integer such as %lld counts from 1970, in the unit of "
+		                              "the table's other rows or the time_unit of op_follow.",
+		                              (long long) raw)
+		                    : errhint("Leave such rows out with since and until.")));
 	return instant;
 }
 

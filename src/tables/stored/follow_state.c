@@ -120,7 +120,8 @@ follow_state_columns_of(const source_table *source)
 		columns.types[role] = source->columns[role].type;
 	}
 	if (source->sensors.compound != NULL)
-		columns.numbers[COLUMN_SENSOR] = (int32) (source->sensors.compound->signature | 0x80000000U);
+		columns.numbers[COLUMN_SENSOR] =
+			(int32) (source->sensors.compound->signature | 0x80000000U);
 	return columns;
 }
 

@@ -46,7 +46,8 @@ followed_describe(const followed *follow, source_table *source)
 {
 	Relation table = relation_open(follow->source, NoLock);
 	source_choice choice = followed_choice(follow);
-	bool described = source_try_describe(source, table, &choice) && !source->holds_series && !has_unstable_key(source);
+	bool described = source_try_describe(source, table, &choice) && !source->holds_series &&
+	                 !has_unstable_key(source);
 
 	relation_close(table, NoLock);
 	return described;
@@ -148,7 +149,8 @@ followed_note_rename(followed *follow, const char *old_name, const char *new_nam
 		foreach (cell, aliases)
 		{
 			followed_add_alias(follow, role, lfirst(cell));
-			followed_add_alias(follow, role, renamed(follow, role, lfirst(cell), old_name, new_name));
+			followed_add_alias(follow, role,
+			                   renamed(follow, role, lfirst(cell), old_name, new_name));
 		}
 	}
 	followed_find_columns(follow);

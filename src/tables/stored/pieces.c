@@ -274,11 +274,14 @@ pieces_widen(piece_store *store, Datum key, time_range times, uint32 points)
 
 	if (points == 0)
 		return times;
-	pieces_begin(&at, store, key, times.first, BackwardScanDirection);
-	while (passed < points && pieces_next(&at))
-		if ((passed += at.count) >= points)
-			wide.first = at.times.first;
-	pieces_end(&at);
+	if (times.first > PG_INT64_MIN)
+	{
+		pieces_begin(&at, store, key, times.first, BackwardScanDirection);
+		while (passed < points && pieces_next(&at))
+			if ((passed += at.count) >= points)
+				wide.first = at.times.first;
+		pieces_end(&at);
+	}
 	if (times.last >= store->latest)
 		return wide;
 	pieces_begin(&at, store, key, times.last, ForwardScanDirection);

@@ -86,8 +86,7 @@ queue_day(const TriggerData *event)
 	    (source_has_sensor(&source) && TupleDescAttr(columns, 0)->atttypid != source.sensors.type))
 		change_log_add_everything(change_log_address(follow));
 	else if (!row->tts_isnull[1] && !(source_has_sensor(&source) && row->tts_isnull[0]))
-		log_day(follow, &source,
-		        queued_key(&source, row->tts_values[0]),
+		log_day(follow, &source, queued_key(&source, row->tts_values[0]),
 		        DatumGetDateADT(row->tts_values[1]));
 }
 
