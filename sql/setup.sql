@@ -4,4 +4,5 @@ CREATE EXTENSION opst;
 ALTER DATABASE :"DBNAME" SET jit = off;
 \set ECHO none
 \i sql/include/brute.sql
+\i sql/include/brute_cells.sql
 \i sql/include/index_check.sql

@@ -113,7 +113,8 @@ check_search(uint32_t most_rows, uint32_t length, double stretch, uint32_t longe
 {
 	timed_rows sensors[2] = {rows_make(1 + test_random(most_rows), longest_silence),
 	                         rows_make(1 + test_random(most_rows), longest_silence)};
-	like_request request = {HOST_NEW(double, length), length, 5 + test_random(40), 0, stretch, 0, 0};
+	like_request request = {
+		HOST_NEW(double, length), length, 5 + test_random(40), 0, stretch, 0, 0};
 	int own = (int) test_random(2);
 	int64_t tolerance = test_random(4), bound = (int64_t) length * (length - 1);
 	exact_cells made = rows_cells(&sensors[own], request.step);
@@ -242,7 +243,8 @@ usual_spacing(int64_t spacing, uint32_t jitter)
 {
 	spacing_sample sample = {0};
 
-	for (int64_t i = 0, time = 0; i < 300; i++, time += spacing - jitter + test_random(2 * jitter + 1))
+	for (int64_t i = 0, time = 0; i < 300;
+	     i++, time += spacing - jitter + test_random(2 * jitter + 1))
 		spacing_add(&sample, (int64_t[]){time, time}, 2);
 	return spacing_usual(&sample);
 }
@@ -259,7 +261,8 @@ default_steps(void)
 	CHECK(step_for(7 * DAY, 8 * DAY) == 14 * DAY && step_for(1000, 1001) == 2000);
 	CHECK(usual_spacing(7 * SECOND, 0) == 7 * SECOND && usual_spacing(MINUTE, SECOND) == MINUTE);
 	CHECK(like_steps(MINUTE, 1, steps) == 1 && like_steps(MINUTE, 4, steps) == LIKE_MOST_STEPS);
-	CHECK(like_steps(MINUTE, 1.5, steps) == 9 && steps[7] == 90 * SECOND && steps[8] == 40 * SECOND);
+	CHECK(like_steps(MINUTE, 1.5, steps) == 9 && steps[7] == 90 * SECOND &&
+	      steps[8] == 40 * SECOND);
 }
 
 int

@@ -30,7 +30,8 @@ rows_make(uint32_t count, uint32_t longest)
 {
 	static const double powers[] = {1, 10, 100, 1e6};
 	timed_rows rows = {count, HOST_NEW(int64_t, count), HOST_NEW(int64_t, count),
-	                   powers[test_random(4)], test_random(3) == 0 ? 5 + test_random(60) : INT64_MAX};
+	                   powers[test_random(4)],
+	                   test_random(3) == 0 ? 5 + test_random(60) : INT64_MAX};
 	int kind = (int) test_random(6), timing = (int) test_random(4);
 	int64_t time = (int64_t) test_random(2000) - 1500, units = 0;
 	int64_t offset = test_random(2) == 0 ? (int64_t) test_random(200000) - 100000 : 0;

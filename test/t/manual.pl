@@ -26,7 +26,7 @@ like($tour, qr/^([1-9]\d*)\nTime.*\n\1\nTime/m, 'and following changes no count'
 my ($chart) = grep { /op_chart/ } map { $_->{sql} } sql_blocks('docs/recipes/looks-like-this.md');
 is($node->safe_psql('tour', $chart), slurp_file('docs/similar.svg') =~ s/\n+\z//r, "the README's picture is the recipe's");
 
-my $reference = join '', map { slurp_file("docs/$_.md") } qw(reference index tables following);
+my $reference = join '', map { slurp_file("docs/$_.md") } qw(reference index tables in-time following);
 like($reference, qr/`$_[(`]/, "the manual has $_") for split /\n/, $node->safe_psql('page_1', "
 	SELECT proname FROM pg_proc WHERE proname ~ '^op_' AND proname !~ '_(trigger|days|columns)\$|_argument_' AND NOT 'internal'::regtype = ANY (proargtypes)
 	  AND oid NOT IN (SELECT oprcode FROM pg_operator)

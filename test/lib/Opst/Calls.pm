@@ -62,8 +62,10 @@ sub function_calls
 		"op_similar_across(ARRAY[timed], '{1,3,2}', 1000000)", 'op_least_distance(op_slice(s, 1, 300000), op_shape(op_downsample(op_slice(s, 1, 8192), 2)))',
 		'op_downsample(s, 3)', 'op_downsample(s, 100000000)', '(SELECT op_length(opseries_agg(t)) FROM (VALUES (op_slice(timed, 1, 9)), (op_slice(timed, 10, NULL))) AS v (t))',
 		'op_runs(s, 4)', 'op_swings(s, 0.9, true)', "op_match_rule(s, 'W')", 'op_permutation_entropy(s, 7)', 'op_permutation_entropy(s, 9, 3)',
-		q{op_chart(timed, '{"[1,9]"}', 'title')}, (map { gather_call($_) } 0, 2, 3),
+		q{op_chart(timed, '{"[1,9]"}', 'title')}, 'op_chart(timed, times, times)', (map { gather_call($_) } 0, 2, 3),
 		map { ("op_find('$_', '{1,2}')", "op_find('$_', op_shape(op_slice(s, 1, 20000)))", "op_find_similar('$_', '{1,3,2}', 1000)",
+				"op_find_like('$_', '1970-01-01 00:00+00', '1970-01-01 00:10+00', '1', 1000, stretch => 1.2)",
+				"op_find_like('$_', example => op_slice(s, 1, 300), step => '1 second', max_gap => '9 seconds')",
 				"op_mine('$_', 10)", "op_series('$_', max_gap => '1 second')") } qw(plain followed));
 }
 
