@@ -3,8 +3,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from cases import (analysis, beside_release, billion, following, index, large, matching, mining,
-                   scaling, servers, sets, similar, suffixes, tables, trees)
+from cases import (analysis, beside_release, billion, following, index, large, like, matching,
+                   mining, scaling, servers, sets, similar, suffixes, tables, trees)
 from harness import Bench
 
 DEFAULT_CASES = {
@@ -20,6 +20,7 @@ DEFAULT_CASES = {
     "noisy": trees.run_noisy,
     "writes": index.run_writes,
     "tables": tables.run,
+    "like": like.run,
     "following": following.run,
     "beside_release": beside_release.run,
     "servers": servers.run,
