@@ -291,3 +291,13 @@ like_begin(like_search *search, const like_request *request, nearest_list *list)
 	search->slice = HOST_MIN(shortest, INT64_MAX / SLICE_CELLS) * SLICE_CELLS;
 	return &search->sink;
 }
+
+void
+like_end(like_search *search)
+{
+	for (int i = 0; i < search->lane_count; i++)
+		host_free(search->lanes[i].cells);
+	host_free(search->lanes);
+	host_free(search->picker.windows);
+	similar_release(&search->example);
+}

@@ -48,5 +48,6 @@ extern int like_steps(int64_t step, double stretch, int64_t *steps);
 
 /* The list must allow overlaps, as the picks have none. */
 extern row_sink *like_begin(like_search *search, const like_request *request, nearest_list *list);
+extern void like_end(like_search *search);
 
 #endif

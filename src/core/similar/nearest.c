@@ -8,8 +8,8 @@
 #include "core/similar/nearest.h"
 #include "core/base/sort.h"
 
-static void
-sift_down(uint64_t *keys, size_t count, size_t at)
+void
+nearest_sift_down(uint64_t *keys, size_t count, size_t at)
 {
 	uint64_t key = keys[at];
 
@@ -33,12 +33,12 @@ take(nearest_list *list, uint64_t key)
 		if (list->count < list->wanted)
 			return;
 		for (size_t at = list->count / 2; at-- > 0; host_tick(at))
-			sift_down(list->keys, list->count, at);
+			nearest_sift_down(list->keys, list->count, at);
 	}
 	else if (key < list->keys[0])
 	{
 		list->keys[0] = key;
-		sift_down(list->keys, list->count, 0);
+		nearest_sift_down(list->keys, list->count, 0);
 	}
 
 	/* A later window loses a tie. */

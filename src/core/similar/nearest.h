@@ -54,6 +54,9 @@ extern void nearest_offer(nearest_list *list, uint64_t place, uint32_t differenc
 /* Decides the windows in doubt, if none from `place` on can overlap the last of them. */
 extern void nearest_reach(nearest_list *list, uint64_t place);
 
+/* Moves a key down a heap that has the greatest on top. */
+extern void nearest_sift_down(uint64_t *keys, size_t count, size_t at);
+
 /* Sorts the result. */
 extern void nearest_finish(nearest_list *list);
 

@@ -32,46 +32,61 @@ make_words(similar_example *example, const void *codes, int width, uint32_t coun
 		              words_in_plane(count, plane), example->words + plane * example->stride);
 }
 
-/* Full words come first, and among them those of far pairs, which most often differ. */
-static void
-list_tests(similar_example *example, uint32_t planes)
+uint32_t
+similar_test_count(uint32_t length)
 {
-	for (int full = 1; full >= 0; full--)
-		for (uint32_t plane = planes; plane-- > 0;)
-			for (uint32_t i = 0, count = words_in_plane(example->length, plane); i < count; i++)
-			{
-				uint64_t half = ((uint64_t) 1 << HOST_MIN(count - i, PAIRS_A_WORD)) - 1;
-				size_t offset = plane * example->stride + i;
+	uint32_t tests = 0;
 
-				if ((count - i > PAIRS_A_WORD / 2) == full)
-					example->tests[example->test_count++] =
-						(pair_test){example->words[offset], half << PAIRS_A_WORD | half, offset};
-			}
+	for (uint32_t plane = 0; words_in_plane(length, plane) > 0; plane++)
+		tests += words_in_plane(length, plane);
+	return tests;
 }
 
-/* Returns the number of planes. */
-static uint32_t
+/* Full words come first, and among them those of far pairs, which most often differ. */
+uint32_t
+similar_list_tests(pair_test *tests, uint32_t length, size_t stride)
+{
+	uint32_t listed = 0;
+
+	for (int full = 1; full >= 0; full--)
+		for (uint32_t plane = length / PAIRS_A_WORD + 1; plane-- > 0;)
+			for (uint32_t i = 0, count = words_in_plane(length, plane); i < count; i++)
+			{
+				uint64_t half = ((uint64_t) 1 << HOST_MIN(count - i, PAIRS_A_WORD)) - 1;
+
+				if ((count - i > PAIRS_A_WORD / 2) == full)
+					tests[listed++] = (pair_test){0, half << PAIRS_A_WORD | half, plane * stride + i};
+			}
+	return listed;
+}
+
+/* From the example's own words, which must have been made. */
+static void
+set_tests(similar_example *example)
+{
+	example->test_count = similar_list_tests(example->tests, example->length, example->stride);
+	for (pair_test *test = example->tests; test < example->tests + example->test_count; test++)
+		test->expected = example->words[test->offset];
+}
+
+static void
 make_room(similar_example *example, uint32_t length)
 {
-	uint32_t planes = 0, tests = 0;
+	uint32_t planes = (length + PAIRS_A_WORD - 2) / PAIRS_A_WORD;
 
-	for (; words_in_plane(length, planes) > 0; planes++)
-		tests += words_in_plane(length, planes);
 	*example = (similar_example){.length = length, .tile = HOST_MAX(MIN_TILE, length)};
 	example->stride = (size_t) example->tile + length + PAIRS_WINDOWS;
-	example->tests = HOST_NEW(pair_test, tests);
+	example->tests = HOST_NEW(pair_test, similar_test_count(length));
 	example->words = HOST_NEW_ZERO(uint64_t, planes * example->stride + 1);
 	example->codes = HOST_NEW_ZERO(int64_t, example->stride + PAIRS_A_WORD);
-	return planes;
 }
 
 void
 similar_prepare(similar_example *example, const uint32_t *ranks, uint32_t length)
 {
-	uint32_t planes = make_room(example, length);
-
+	make_room(example, length);
 	make_words(example, ranks, 4, length);
-	list_tests(example, planes);
+	set_tests(example);
 }
 
 void
@@ -87,11 +102,18 @@ void
 similar_prepare_values(similar_example *example, const double *values, uint32_t length,
                        double tolerance)
 {
-	uint32_t planes = make_room(example, length);
-
+	make_room(example, length);
 	example->tolerance = tolerance;
 	similar_load_values(example, memcpy(example->codes, values, length * sizeof(*values)), length);
-	list_tests(example, planes);
+	set_tests(example);
+}
+
+void
+similar_release(similar_example *example)
+{
+	host_free(example->tests);
+	host_free(example->words);
+	host_free(example->codes);
 }
 
 static void

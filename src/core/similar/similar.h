@@ -36,6 +36,13 @@ extern void similar_prepare_values(similar_example *example, const double *value
 /* Makes the words of up to a tile of windows. It reads PAIRS_A_WORD values past the last. */
 extern void similar_load_values(similar_example *example, const double *values, uint32_t count);
 
+/* The tests of a window's pairs, with nothing expected, in planes that are `stride` words apart. */
+extern uint32_t similar_test_count(uint32_t length);
+extern uint32_t similar_list_tests(pair_test *tests, uint32_t length, size_t stride);
+
+/* Frees what either kind of example holds. */
+extern void similar_release(similar_example *example);
+
 /* Offers the windows that begin in the run's first `owned` points. The run begins at `place`. */
 extern void similar_run(similar_example *example, const code_run *run, uint32_t owned,
                         uint64_t place, nearest_list *list);
