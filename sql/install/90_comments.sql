@@ -158,6 +158,8 @@ COMMENT ON FUNCTION op_index_check IS 'raises an error if an index is damaged';
 COMMENT ON FUNCTION op_find IS 'the windows of a table that are alike to a pattern';
 COMMENT ON FUNCTION op_find_similar IS 'the windows of a table nearest to an example';
 COMMENT ON FUNCTION op_find_like IS 'the other times that an example happened, whatever the sampling';
+COMMENT ON FUNCTION op_find_unusual IS 'the stretches of a table that are least like the rest';
+COMMENT ON FUNCTION op_find_recurring IS 'the shapes of a table that recur under noise';
 COMMENT ON FUNCTION op_mine IS 'the maximal, closed or frequent patterns of a table';
 COMMENT ON FUNCTION op_series IS 'the series of each sensor of a table';
 COMMENT ON VIEW op_followed IS 'the followed columns, and how much of each is stored';

@@ -17,6 +17,7 @@
 #define PHASE_SCANNING 2
 #define PHASE_SORTING 3
 #define PHASE_WRITING 4
+#define PHASE_COMPARING 5
 
 extern bool am_is_opst(Relation index);
 extern match_relation am_relation(Relation index);

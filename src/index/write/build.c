@@ -42,6 +42,8 @@ build_phase_name(int64 phase)
 			return "sorting suffixes";
 		case PHASE_WRITING:
 			return "writing segment";
+		case PHASE_COMPARING:
+			return "comparing windows";
 		default:
 			return NULL;
 	}

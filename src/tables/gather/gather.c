@@ -7,6 +7,7 @@
 #include "libpq/pqformat.h"
 #include "nodes/nodeFuncs.h"
 
+#include "tables/cells/discovery_feed.h"
 #include "tables/cells/like_feed.h"
 #include "tables/cells/survey.h"
 #include "tables/query/gap_marker.h"
@@ -215,6 +216,23 @@ find_spacing(gather_job *job, const bytea *points, StringInfo found)
 		add_match(found, (time_range){sink.spacings[0], 0});
 }
 
+static void
+add_finding(discovery *search, const finding *row)
+{
+	parcel_add_finding(((discovery_feed *) search)->arg, row);
+}
+
+static void
+discover(gather_job *job, const bytea *points, StringInfo found)
+{
+	discovery_feed *feed = palloc(sizeof(discovery_feed));
+	point_sink *sink = discovery_feed_begin(feed, &job->task, &job->source.axis, NULL);
+
+	feed->arg = found;
+	feed->search.found = add_finding;
+	send_in_order(job, points, sink);
+}
+
 SCOPED_FUNCTION(opst_gather_final, RETURNS_VARLENA)
 {
 	gathered *sensor = (gathered *) PG_GETARG_POINTER(0);
@@ -234,6 +252,8 @@ SCOPED_FUNCTION(opst_gather_final, RETURNS_VARLENA)
 			find_nearest(job, result, &found);
 		else if (job->task.kind == TASK_LIKE)
 			find_like(sensor, result, &found);
+		else if (job->task.kind == TASK_DISCOVERY)
+			discover(job, result, &found);
 		else
 			find_spacing(job, result, &found);
 		result = pq_endtypsend(&found);

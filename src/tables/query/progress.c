@@ -64,6 +64,7 @@ progress_step(progress_report *report, uint64 done)
 	                report->total >= (double) done ? psprintf(" of about %.0f", report->total) : "",
 	                report->phase == PHASE_SCANNING  ? "points read"
 	                : report->phase == PHASE_SORTING ? "points sorted"
+	                : report->phase == PHASE_COMPARING ? "windows compared"
 	                                                 : "points stored")));
 }
 

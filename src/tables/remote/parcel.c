@@ -68,6 +68,37 @@ parcel_add_window(StringInfo parcel, table_window window, bool with_difference)
 	pq_sendint64(parcel, window.times.last);
 }
 
+void
+parcel_add_finding(StringInfo parcel, const finding *row)
+{
+	make_room(parcel, sizeof(*row));
+	pq_sendfloat8(parcel, row->score);
+	pq_sendint64(parcel, row->start);
+	pq_sendint64(parcel, row->last_start);
+	pq_sendint64(parcel, row->step);
+	pq_sendfloat8(parcel, row->distance);
+	pq_sendfloat8(parcel, row->tolerance);
+	pq_sendint64(parcel, row->nearest);
+	pq_sendint64(parcel, row->support);
+}
+
+bool
+parcel_next_finding(StringInfo parcel, finding *row)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (parcel->cursor == parcel->len)
+		return false;
+	row->score = pq_getmsgfloat8(parcel);
+	row->start = pq_getmsgint64(parcel);
+	row->last_start = pq_getmsgint64(parcel);
+	row->step = pq_getmsgint64(parcel);
+	row->distance = pq_getmsgfloat8(parcel);
+	row->tolerance = pq_getmsgfloat8(parcel);
+	row->nearest = pq_getmsgint64(parcel);
+	row->support = pq_getmsgint64(parcel);
+	return true;
+}
+
 StringInfoData
 parcel_open(const bytea *parcel)
 {

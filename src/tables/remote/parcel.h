@@ -7,6 +7,7 @@
 
 #include "lib/stringinfo.h"
 
+#include "core/cells/discovery.h"
 #include "tables/source/row_receiver.h"
 
 typedef struct table_window
@@ -23,9 +24,12 @@ extern void parcel_add_untimed(StringInfo parcel, Datum series);
 extern void parcel_add_window(StringInfo parcel, table_window window, bool with_difference);
 #define PARCEL_DIFFERENCE_BYTES 4
 
+extern void parcel_add_finding(StringInfo parcel, const finding *row);
+
 extern StringInfoData parcel_open(const bytea *parcel);
 
-/* Returns false at the end. */
+/* These return false at the end. */
+extern bool parcel_next_finding(StringInfo parcel, finding *row);
 extern bool parcel_next_window(StringInfo parcel, table_window *window, bool with_difference);
 
 /* Gives the points to the sort, and untimed series to the hook. */

@@ -49,6 +49,19 @@ write_like(StringInfo bytes, const remote_task *task)
 		pq_sendfloat8(bytes, like->cells[i]);
 }
 
+static void
+write_discovery(StringInfo bytes, const discovery_request *request)
+{
+	pq_sendbyte(bytes, request->is_recurring);
+	pq_sendint64(bytes, request->length);
+	pq_sendint64(bytes, request->step);
+	pq_sendfloat8(bytes, request->tolerance);
+	pq_sendint64(bytes, request->wanted);
+	pq_sendint64(bytes, request->new_since);
+	pq_sendint64(bytes, request->min_support);
+	pq_sendfloat8(bytes, request->max_distance);
+}
+
 bytea *
 task_write(const remote_task *task, const source_table *source)
 {
@@ -74,6 +87,8 @@ task_write(const remote_task *task, const source_table *source)
 	}
 	if (task->kind == TASK_LIKE)
 		write_like(&bytes, task);
+	else if (task->kind == TASK_DISCOVERY)
+		write_discovery(&bytes, &task->discovery);
 	else if (task->kind == TASK_MATCHES || task->kind == TASK_NEAREST)
 	{
 		const struct varlena *pattern = PG_DETOAST_DATUM_PACKED(task->pattern);
@@ -155,6 +170,26 @@ read_like(remote_task *task, StringInfo bytes)
 		require(isfinite(like->cells[i] = pq_getmsgfloat8(bytes)));
 }
 
+static void
+read_discovery(discovery_request *request, StringInfo bytes)
+{
+	request->is_recurring = pq_getmsgbyte(bytes) != 0;
+	request->length = pq_getmsgint64(bytes);
+	request->step = pq_getmsgint64(bytes);
+	request->tolerance = pq_getmsgfloat8(bytes);
+	request->wanted = pq_getmsgint64(bytes);
+	request->new_since = pq_getmsgint64(bytes);
+	request->min_support = pq_getmsgint64(bytes);
+	request->max_distance = pq_getmsgfloat8(bytes);
+	require((uint64) request->length <= CELLS_LONGEST_STEP &&
+	        (uint64) request->step <= CELLS_LONGEST_STEP && !(request->tolerance < 0) &&
+	        !(request->max_distance < 0));
+	if (request->length > 0 || request->is_recurring)
+		require(request->length > Max(request->step, 1) &&
+		        (request->step == 0 ||
+		         discovery_cells(request->length, request->step) <= SIMILAR_MAX_POINTS));
+}
+
 void
 task_read(remote_task *task, source_table *source, const bytea *given, const Oid *types)
 {
@@ -170,6 +205,8 @@ task_read(remote_task *task, source_table *source, const bytea *given, const Oid
 		task->max_gap = read_gap(&bytes, source->axis.zone);
 	if (task->kind == TASK_LIKE)
 		read_like(task, &bytes);
+	if (task->kind == TASK_DISCOVERY)
+		read_discovery(&task->discovery, &bytes);
 	if (task->kind != TASK_MATCHES && task->kind != TASK_NEAREST)
 		return;
 	task->relation = (match_relation) pq_getmsgbyte(&bytes);

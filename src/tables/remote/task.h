@@ -2,6 +2,7 @@
 #ifndef OPST_TASK_H
 #define OPST_TASK_H
 
+#include "core/cells/discovery.h"
 #include "core/cells/like.h"
 #include "core/match/match.h"
 #include "tables/source/ranges.h"
@@ -15,6 +16,7 @@ typedef enum task_kind
 	TASK_NEAREST,
 	TASK_LIKE,
 	TASK_SPACING, /* the usual one, as the first time of one window */
+	TASK_DISCOVERY,
 	TASK_KINDS
 } task_kind;
 
@@ -34,6 +36,8 @@ typedef struct remote_task
 	like_request like;
 	bool has_own_times;
 	const range_set *own_sensor;
+
+	discovery_request discovery;
 } remote_task;
 
 /* If not, the aggregate's first argument is a boolean: whether a row is of the example's sensor. */
