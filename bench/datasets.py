@@ -23,6 +23,7 @@ KINDS = {
     "constant": "7",
     "rising": "i",
     "sawtooth": "i % 100",
+    "noise": "random()",
     "fibonacci": "floor((i + 1) * 1.618033988749895::float8) "
                  "- floor(i * 1.618033988749895::float8)",
     "long_teeth": "i % (points / 8) * 2 + i / (points / 8) * 101",

@@ -3,8 +3,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from cases import (analysis, beside_release, billion, following, index, large, like, matching,
-                   mining, scaling, servers, sets, similar, suffixes, tables, trees)
+from cases import (accuracy, analysis, beside_release, billion, discovery, following, index, large,
+                   like, matching, mining, scaling, servers, sets, similar, suffixes, tables, trees)
 from harness import Bench
 
 DEFAULT_CASES = {
@@ -21,6 +21,8 @@ DEFAULT_CASES = {
     "writes": index.run_writes,
     "tables": tables.run,
     "like": like.run,
+    "discovery": discovery.run,
+    "accuracy": accuracy.run,
     "following": following.run,
     "beside_release": beside_release.run,
     "servers": servers.run,
