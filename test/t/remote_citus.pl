@@ -43,7 +43,8 @@ is(query("SELECT count(*) FROM op_find('by_time', '{1,2}', sensor_column => 'val
 
 for my $table (qw(plain series tagged parted a_view))
 {
-	for my $call ("op_find('$table', '{1,2}')", "op_find_similar('$table', '{1,2}')", "op_mine('$table', 10)")
+	for my $call ("op_find('$table', '{1,2}')", "op_find_similar('$table', '{1,2}')", "op_mine('$table', 10)",
+		"op_find_like('$table', example => '{1,2}', step => '1 hour')", "op_find_unusual('$table')", "op_find_recurring('$table', '1 hour')")
 	{
 		my (undef, undef, $log) = $node->psql('postgres', "SET citus.log_remote_commands = on; SELECT count(*) FROM $call");
 		my @sent = $log =~ /issuing (SELECT .*FROM .*)/g;

@@ -66,6 +66,7 @@ sub function_calls
 		map { ("op_find('$_', '{1,2}')", "op_find('$_', op_shape(op_slice(s, 1, 20000)))", "op_find_similar('$_', '{1,3,2}', 1000)",
 				"op_find_like('$_', '1970-01-01 00:00+00', '1970-01-01 00:10+00', '1', 1000, stretch => 1.2)",
 				"op_find_like('$_', example => op_slice(s, 1, 300), step => '1 second', max_gap => '9 seconds')",
+				"op_find_unusual('$_')", "op_find_unusual('$_', '1 minute', 100, '1970-01-01 00:20+00', '3 s', 0)", "op_find_recurring('$_', '20 s')",
 				"op_mine('$_', 10)", "op_series('$_', max_gap => '1 second')") } qw(plain followed));
 }
 
