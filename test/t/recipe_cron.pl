@@ -11,7 +11,7 @@ $node->safe_psql('postgres', slurp_file('tools/sample.sql') =~ s/^CREATE EXTENSI
 check_example($node, 'postgres', $_, 'the recipe') for sql_blocks('docs/recipes/scheduled-job.md');
 
 # Schedules come no finer than a minute in older pg_cron, but a job may ask to run at each start.
-$node->safe_psql('postgres', "SELECT cron.alter_job(jobid, schedule => '\@reboot') FROM cron.job");
+$node->safe_psql('postgres', "SELECT cron.alter_job(jobid, schedule => '\@reboot', active => jobname = 'refresh') FROM cron.job");
 
 my $runs = 0;
 sub run_job
@@ -59,5 +59,19 @@ $node->restart;
 is($node->safe_psql('postgres', "SELECT n_tup_ins + n_tup_del FROM pg_stat_user_tables WHERE relname = 'readings_op_data'"), 0, 'and no piece');
 is($node->safe_psql('postgres', "SELECT op_index_check('readings_op_data_series_idx'), sum(op_length(series)) = (SELECT count(*) FROM readings) FROM readings_days"),
 	'|t', 'the days hold every row');
+
+# A week of a new sensor's cycle up to now, which sticks for the last 20 minutes, and then for 5 more.
+$node->safe_psql('postgres', "SELECT cron.alter_job(jobid, active => jobname = 'alerts') FROM cron.job; TRUNCATE alerts;
+	INSERT INTO readings SELECT 'fan', now() - i * interval '1 minute', sin(i / 5.0) + brute.noise(1, i, 100) / 1000.0 FROM generate_series(0, 10000) AS i");
+my $alerts = 'SELECT sensor, count(*) FROM alerts GROUP BY 1';
+run_job('on a healthy sensor');
+is($node->safe_psql('postgres', $alerts), '', 'there is no alert');
+$node->safe_psql('postgres', "UPDATE readings SET value = -2 WHERE ts > now() - interval '20 minutes'");
+run_job('on a fault');
+is($node->safe_psql('postgres', $alerts), 'fan|1', 'it raises an alert');
+$node->safe_psql('postgres', "UPDATE readings SET ts = ts - interval '5 minutes' WHERE sensor = 'fan';
+	INSERT INTO readings SELECT 'fan', now() - i * interval '1 minute', -2 FROM generate_series(0, 4) AS i");
+run_job('while the fault lasts');
+is($node->safe_psql('postgres', $alerts), 'fan|1', 'and raises it only once');
 
 done_testing();
