@@ -1,4 +1,4 @@
-/* Checks the source. */
+/* Checks the table that op_follow, op_refresh, op_forget or op_unfollow is called on. */
 #include "postgres.h"
 
 #include "access/relation.h"

@@ -106,11 +106,13 @@ note_new_name(const event_job *job)
 	triggers_write_settings(follow);
 	match_types(job);
 
-	/* Another column may have taken the name, and have other readers. */
+	/* The followed name may now be another column's, which other roles may read. */
 	guards_recall(follow);
 }
 
-/* Under a lock that writers meet, which the command has as a rule, so that one refresh trusts it.
+/*
+ * Adds or enables the row triggers of the command's tables. It does so only under a lock that keeps
+ * writers out, which the command mostly has, so that the next refresh can trust them at once.
  */
 static void
 watch_tables(const event_job *job, bool may_create)
@@ -135,7 +137,10 @@ watch_child(const event_job *job)
 	watch_tables(job, true);
 }
 
-/* pg_restore --disable-triggers needs it more than any: it skips the matches that are there. */
+/*
+ * Enables the trigger on _matches again. It skips rows that are there already, which a restore with
+ * --disable-triggers would otherwise fail on.
+ */
 static void
 enable_mark(const event_job *job)
 {
@@ -184,7 +189,9 @@ adopt_shown(const event_job *job)
 	storage_adopt(job->follow, FIRST_SHOWN_PART);
 }
 
-/* A restore makes the settings and the marks in either order. A mark's table has the base's name.
+/*
+ * Ties restored parts to their table, whichever of the two gets its trigger last. A part is named
+ * as its table is, with a suffix.
  */
 static void
 after_create_trigger(const CreateTrigStmt *command)
@@ -239,7 +246,10 @@ names_schema_of(const GrantStmt *command, Oid relation)
 	                   makeString(get_namespace_name(get_rel_namespace(relation))));
 }
 
-/* Lent beforehand, a grant on all the tables of a schema is not one on that very relation. */
+/*
+ * Before GRANT ... ON ALL TABLES IN SCHEMA, marks the grant on each part as lent (see guards.h).
+ * Only a grant that names a part may show more than the source does.
+ */
 static void
 lend_before_blanket(const event_job *job)
 {

@@ -1,4 +1,4 @@
-/* op_follow and op_unfollow. */
+/* op_follow and op_unfollow: check the request, and then make or drop what following needs. */
 #include "postgres.h"
 
 #include "access/relation.h"
@@ -78,7 +78,7 @@ settings_of(FunctionCallInfo fcinfo, Oid source)
 	return follow;
 }
 
-/* Before any lock that writers meet. */
+/* Refuses a bad request early, before op_follow takes a lock that would hold up writers. */
 static void
 check_request(const followed *wanted)
 {
@@ -99,7 +99,10 @@ check_request(const followed *wanted)
 		     errhint("You need TRIGGER on it, SELECT on its columns, and CREATE on its schema.")));
 }
 
-/* The default cannot be told from a given 's', but nobody means the year 54000. */
+/*
+ * The unit to follow by. 's' is also the default, so it gives way if the rows plainly count a
+ * smaller one.
+ */
 static const char *
 unit_of_rows(const followed *wanted, const source_table *source)
 {
@@ -166,7 +169,9 @@ follow_column(FunctionCallInfo fcinfo)
 	setup_column(&wanted, &source, get_rel_namespace(table), GetUserId());
 }
 
-/* If another extension's script calls it, what it makes is still the table's, and goes with that.
+/*
+ * When another extension's script calls op_follow, the parts must belong to the table, and not to
+ * that extension.
  */
 SCOPED_FUNCTION(op_follow, RETURNS_VALUE)
 {
@@ -192,7 +197,7 @@ SCOPED_FUNCTION(op_unfollow, RETURNS_VALUE)
 		                errhint("Have its owner call op_unfollow.")));
 	arguments_require_follows(table, earlier_or_present(table, NULL));
 
-	/* Before the log, which a writer locks second. */
+	/* A writer locks the table and then the log, so the same order here avoids a deadlock. */
 	upkeep_lock(table, AccessExclusiveLock);
 	find_all_inheritors(table, AccessExclusiveLock, NULL);
 	foreach (cell, arguments_require_follows(table, upkeep_follows(table)))

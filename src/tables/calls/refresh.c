@@ -54,7 +54,10 @@ end_work(const refresh_call *call)
 	PopActiveSnapshot();
 }
 
-/* A refresh reads the latest rows at any level, and its predicate locks could only fail writers. */
+/*
+ * Commits a step. The next is not serializable: a refresh reads the latest rows at any level, so
+ * its predicate locks could only fail writers.
+ */
 static void
 commit(void)
 {
@@ -87,7 +90,10 @@ check_snapshot(const followed *follow)
 		                errhint("Try again in a new transaction.")));
 }
 
-/* Its log would only grow, so it is emptied, and the next refresh that can reads every row. */
+/*
+ * Warns of a column that cannot be refreshed. Its log would only grow, so that is emptied, and a
+ * later refresh reads every row.
+ */
 static void
 pass_over(followed *follow, const char *reason)
 {
@@ -126,7 +132,10 @@ find_column(const refresh_call *call, const char *id, source_table *source)
 	return NULL;
 }
 
-/* Returns whether writers that are under way may have missed something that it did. */
+/*
+ * Mends a column's triggers and parts. Returns whether a running transaction may have written
+ * before they were mended.
+ */
 static bool
 mend_column(followed *follow, source_table *source)
 {
@@ -158,7 +167,7 @@ record_patterns(const refresh_call *call, followed *follow, source_table *source
 	return patterns;
 }
 
-/* Returns whether another is due. */
+/* Runs one step of a column's refresh, and returns whether another is due. */
 static bool
 run_step(refresh_call *call, const char *id, refresh_plan *plan, bool is_first)
 {

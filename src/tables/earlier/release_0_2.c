@@ -53,7 +53,10 @@ typedef struct info_row
 	bool is_local; /* no restore has brought it, so its column numbers hold */
 } info_row;
 
-/* It is read as it is now, since it says nothing of the rows that any snapshot must agree with. */
+/*
+ * Reads the state that 0.2.0 left. It takes the latest version, as it is used for settings and
+ * never to trust stored points.
+ */
 static bool
 read_info(const followed *follow, info_row *info)
 {
@@ -116,7 +119,10 @@ views_on(Oid table, const char *column)
 	return views;
 }
 
-/* It is the column's own if it has the name, and reads one of the private tables. */
+/*
+ * Finds a view that 0.2.0 made: it has the expected name, and reads one of the column's private
+ * tables.
+ */
 static void
 find_view(followed *follow, Oid schema, follow_part part, follow_part table, const char *column)
 {
@@ -187,7 +193,10 @@ release_0_2_is_logged_by(const followed *follow, const own_trigger *trigger)
 	return leads_to(trigger, follow->earlier_parts[PART_LOG], follow->id);
 }
 
-/* Anyone may claim to be a table's log, so of those that the trigger fits, the oldest is. */
+/*
+ * Finds the log that a trigger of 0.2.0 writes to. Any user can make a table that claims to be it,
+ * so the oldest wins.
+ */
 static const own_trigger *
 link_of(const own_trigger *trigger)
 {
@@ -263,7 +272,10 @@ release_0_2_patterns(const followed *follow, List **patterns)
 	return true;
 }
 
-/* The row then looks restored to 0.2.0, which so trusts nothing that this release has stored. */
+/*
+ * Writes the state so that 0.2.0 takes it for a restored one, and so trusts nothing that this
+ * release has stored.
+ */
 void
 release_0_2_write_state(const followed *follow, List *patterns)
 {
@@ -327,8 +339,8 @@ SCOPED_FUNCTION(op_piece_days, RETURNS_VALUE)
 }
 
 /*
- * The _changes view adds these days to the log's. They were those whose pieces alone were in doubt,
- * and there are none now that no piece of that release is used.
+ * The _changes view of 0.2.0 calls this for days whose pieces are in doubt. No piece of that
+ * release is used now, so it gives none.
  */
 SCOPED_FUNCTION(op_unlogged_days, RETURNS_VALUE)
 {

@@ -51,7 +51,10 @@ typedef struct team_shared
 	pg_atomic_uint32 takers[PARTS_MOST]; /* 0 while nobody has it, or else the process plus 2 */
 } team_shared;
 
-/* A container often has little room there, and the call must not fail for wanting to be faster. */
+/*
+ * Whether shared memory has room. A container often has little, and a call must not fail for
+ * wanting to be faster.
+ */
 static bool
 has_shared_room(size_t bytes)
 {
@@ -259,7 +262,9 @@ share_plan(ParallelContext *parallel, const parts_plan *plan, dsm_segment *text)
 	return shared;
 }
 
-/* A worker writes its name a moment after it has drawn the number. */
+/*
+ * The process that took a part. A worker records that a moment after taking it, so this may wait.
+ */
 static int
 taker_of(team_shared *shared, uint32 number)
 {
@@ -278,7 +283,10 @@ typedef struct team_leader
 	part_nodes *all;
 } team_leader;
 
-/* An attempt of its own, so that running out of memory cannot skip the workers' end. */
+/*
+ * The leader's share of the work. It runs as an attempt, so that the workers are ended even if
+ * memory runs out.
+ */
 static bool
 lead(void *arg)
 {
@@ -341,7 +349,7 @@ team_begin(mine_team *team, packed_text *text)
 	team->crew =
 		(mining_crew){.processes = workers + 1, .shared_bytes = bytes, .mine_parts = mine_together};
 
-	/* From the end, giving memory back as it goes. */
+	/* Copies from the end, so that the private text can shrink as the shared one fills. */
 	for (size_t moved; bytes > 0; text->codes = host_resize(text->codes, bytes))
 	{
 		bytes -= moved = Min(bytes, MOVED_BYTES);

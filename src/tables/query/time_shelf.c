@@ -1,4 +1,4 @@
-/* One block of times for each chunk. */
+/* Keeps the times of the points being mined, in the stored form: one block for each chunk. */
 #include "postgres.h"
 
 #include "tables/query/time_shelf.h"

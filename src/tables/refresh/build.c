@@ -1,4 +1,7 @@
-/* Each leaf records the next block to read, and the state the times. */
+/*
+ * A build stores a large table in steps that commit one by one. Each leaf (see leaves.h) records
+ * its next block to read, and the state has the times that are still to come.
+ */
 #include "postgres.h"
 
 #include "access/xact.h"
@@ -11,7 +14,7 @@
 /* A build reads whole tables, so it is for a change of at least this share of them. */
 #define LEAST_SHARE 0.25
 
-/* The most ranges that a sensor's rows of one step are kept apart in. */
+/* A step keeps up to this many separate ranges of time for a sensor's new rows. */
 #define GAPS_A_PACK 32
 #define MOST_EXTENTS 256
 
@@ -179,7 +182,10 @@ queue_times(refresh_step *step, Datum key, time_range times)
 	                                                                     : LEVEL_MATCH_EXPECTED);
 }
 
-/* The entries leave no time out, so that they also cover the matches that have gone. */
+/*
+ * Queues a sensor's times to have their matches found. The entries leave no time out, so that
+ * matches which have gone are removed too.
+ */
 static void
 queue_sensor(refresh_step *step, Datum key)
 {

@@ -34,11 +34,13 @@ typedef struct match_search
 	sql_column sensor;
 	bool has_warned;
 
-	/* All that the pieces have, those of them to add, and for ADD_NEW all that they had. */
+	/*
+	 * The matches in the new pieces, those of them to add, and for ADD_NEW those in the old pieces.
+	 */
 	sql_table *found, *fresh, *before;
 	sql_table *touched;
 
-	/* Of the scan under way. */
+	/* The sensor and the times that are being scanned. */
 	bool is_before;
 	Datum key; /* of the table's type */
 	size_t key_bytes;
@@ -189,7 +191,7 @@ find_matches(match_search *search, Datum key, time_range times)
 	time_axis *axis = &keeper->source->axis;
 	MemoryContext caller = scope_begin();
 
-	/* The table has instants, and several raw times can share one. */
+	/* _matches holds instants, and several raw times can be the same instant. */
 	TimestampTz first = axis_instant(axis, times.first), last = axis_instant(axis, times.last);
 	int64 earliest;
 

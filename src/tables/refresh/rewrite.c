@@ -17,8 +17,8 @@
 #define MANY_CHANGES 5000
 
 /*
- * Takes in the pieces that the change touches, and then those whose overlap it may be part of. A
- * stretch never ends between equal times. Returns the points taken in.
+ * Extends a stretch over the pieces that a change touches, and over the next ones whose copied
+ * first points it may alter. It never ends between equal times. Returns the points added.
  */
 static uint64
 widen_forward(piece_store *store, Datum key, time_range change, time_range *stretch)

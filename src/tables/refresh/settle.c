@@ -1,4 +1,6 @@
-/* The state remembers the writers that were waited for, so that later ones keep nothing in doubt.
+/*
+ * A trigger that was just mended may have missed transactions that were already writing. The state
+ * lists those, and a leaf is trusted once they have all ended.
  */
 #include "postgres.h"
 
@@ -53,7 +55,10 @@ suspects_of(const leaf_list *leaves, const followed *follow)
 	return suspects;
 }
 
-/* A transaction that has been prepared has lost the id that it was known by. */
+/*
+ * Whether a running writer may be one of those listed. A prepared one has lost the id that it was
+ * listed by.
+ */
 static bool
 may_be_among(VirtualTransactionId writer, const bytea *earlier)
 {
@@ -65,7 +70,10 @@ may_be_among(VirtualTransactionId writer, const bytea *earlier)
 	return false;
 }
 
-/* Keeps the suspects that one of the earlier writers still holds, and returns those writers. */
+/*
+ * Keeps the doubted leaves that one of the listed writers still has locked, and returns those
+ * writers.
+ */
 static bytea *
 still_writing(List **suspects, const bytea *earlier)
 {

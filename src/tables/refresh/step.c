@@ -83,7 +83,10 @@ measure_leaves(leaf_list *leaves)
 	return rows;
 }
 
-/* Returns whether queued matches are left. */
+/*
+ * Takes the log's entries for this step, and deletes them. Returns whether some, which ask for
+ * matches, are left.
+ */
 static bool
 take_entries(refresh_step *step)
 {
@@ -124,7 +127,10 @@ take_entries(refresh_step *step)
 	return has_more;
 }
 
-/* Such rows stay in the log, so that a query reads them, and does as it would unfollowed. */
+/*
+ * Logs again the rows that could not be stored, so that a query reads them and does as it would
+ * unfollowed.
+ */
 static void
 log_unstored(refresh_step *step)
 {
@@ -212,7 +218,7 @@ close_pieces(piece_store *store)
 	UnregisterSnapshot(store->snapshot);
 }
 
-/* `done` is NULL for all. */
+/* Brings _matches up to date in the ranges that were stored, or everywhere if `done` is NULL. */
 static void
 store_matches(refresh_step *step, range_set *done)
 {

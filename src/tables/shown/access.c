@@ -19,7 +19,10 @@
 #include "tables/stored/catalog.h"
 #include "tables/stored/stale.h"
 
-/* The type oid takes no modifier, so no SQL can write a constant that has this one. */
+/*
+ * Marks a role that the planner has filled in. The type oid takes no modifier, so no SQL can forge
+ * a constant with this one.
+ */
 #define AUTHOR_MODIFIER 1
 
 List *

@@ -102,7 +102,7 @@ put_wide_days(day_lister *lister)
 		pieces_close(&pieces);
 }
 
-/* It may give a day twice. */
+/* The rows of a _changes view, before its DISTINCT: a day may come twice. */
 SCOPED_FUNCTION(opst_waiting_days, RETURNS_VALUE)
 {
 	day_lister lister = {.type = get_fn_expr_argtype(fcinfo->flinfo, SENSOR_ARGUMENT)};

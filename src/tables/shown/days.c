@@ -1,7 +1,7 @@
 /*
- * The rows of a _days view. It is the union of two ways, of which one gives nothing. If the pieces
- * may be shown, it joins each stored sensor to its days, so that a condition on the sensor spares
- * reading the others. If not, it reads the rows.
+ * The rows of a _days view. The view is a union of two branches, only one of which gives rows. If
+ * the reader may see the pieces, one joins each stored sensor to its days, so that a condition on
+ * the sensor spares the others. If not, the other reads the table's rows.
  */
 #include "postgres.h"
 

@@ -1,4 +1,7 @@
-/* They are tuplestores, which SPI takes as it does a trigger's transition tables. */
+/*
+ * Lets our SQL read rows that are held in C. They are tuplestores, which SPI takes as it does a
+ * trigger's transition tables.
+ */
 #include "postgres.h"
 
 #include "executor/spi.h"

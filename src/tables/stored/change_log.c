@@ -1,4 +1,4 @@
-/* Writes and reads entries. */
+/* Writes and reads the entries of a followed column's log of changes. */
 #include "postgres.h"
 
 #include "access/heapam.h"
@@ -72,7 +72,10 @@ change_log_close(change_log *log)
 	table_close(log->table, NoLock);
 }
 
-/* The key's type is there whole, as bytes must never be read as another type's. */
+/*
+ * Identifies the columns that an entry is for. It holds the key's type unhashed, as a key's bytes
+ * must never be read as another type's.
+ */
 int64
 change_log_columns_of(const source_table *source)
 {
@@ -98,7 +101,10 @@ change_log_same_sensor(const log_sensor *a, const log_sensor *b)
 	       memcmp(VARDATA_ANY(a->bytes), VARDATA_ANY(b->bytes), VARSIZE_ANY_EXHDR(a->bytes)) == 0;
 }
 
-/* A predicate lock on a sensor is one on a page that the index does not have. */
+/*
+ * PostgreSQL has no predicate lock on a key, so each sensor locks a made-up page of the log's
+ * index.
+ */
 static BlockNumber
 page_of(const log_sensor *sensor)
 {

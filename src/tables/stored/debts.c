@@ -1,4 +1,7 @@
-/* Keeps a transaction's debts, and settles them as it commits. */
+/*
+ * A writer may rely on another transaction's log entry and write none. That is a debt: as it
+ * commits, it checks that the entry is still there, or else writes its own.
+ */
 #include "postgres.h"
 
 #include "access/xact.h"
@@ -10,7 +13,10 @@
 #include "server/scope.h"
 #include "tables/stored/debts.h"
 
-/* It bounds the memory, and the time that a commit cannot be cancelled for. */
+/*
+ * Past this many debts a writer logs for itself. That bounds the memory, and the time in which a
+ * commit cannot be cancelled.
+ */
 #define MOST_DEBTS 131072
 
 typedef struct debt
@@ -145,7 +151,10 @@ at_transaction_end(XactEvent event, void *arg)
 	debts = NIL;
 }
 
-/* The entries of a savepoint go with it, and what they paid for is owed again. */
+/*
+ * A rollback to a savepoint removes the entries written since, so the changes that they covered are
+ * debts again.
+ */
 static void
 at_savepoint_end(SubXactEvent event, SubTransactionId own, SubTransactionId parent, void *arg)
 {

@@ -136,7 +136,10 @@ renamed(const followed *follow, column_role role, const char *alias, const char 
 	return has_old ? compound_join(names) : NULL;
 }
 
-/* The new name comes straight after the old, and so before any that a replaced column took away. */
+/*
+ * Adds a column's new name to its aliases, straight after the old one. So it is preferred to the
+ * name of a column that it once replaced.
+ */
 void
 followed_note_rename(followed *follow, const char *old_name, const char *new_name)
 {
@@ -204,7 +207,10 @@ of_settings(const own_trigger *trigger)
 	                                                                                   : NULL;
 }
 
-/* The plain name comes first, as the others are longer. That outlasts a restore, as OIDs do not. */
+/*
+ * By base name, so the column followed first comes first: later ones get longer names. Unlike an
+ * order by OID, that survives a restore.
+ */
 static int
 compare_follows(const ListCell *a, const ListCell *b)
 {
@@ -276,7 +282,10 @@ with_mark_on(Oid relation, Oid source, follow_part *part, Snapshot snapshot)
 	return NULL;
 }
 
-/* pg_upgrade keeps no tie. Until a refresh, the mark leads to a source of the same owner. */
+/*
+ * pg_upgrade drops the dependency of a part on its source. Until a refresh mends it, the part's
+ * mark leads to a source of the same owner.
+ */
 followed *
 followed_by_part(Oid relation, follow_part *part, Snapshot snapshot)
 {

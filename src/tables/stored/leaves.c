@@ -24,7 +24,10 @@ leaves_trigger(Oid table, const followed *follow)
 	return own_trigger_with(own_triggers(table), JOB_ROWS, "id", follow->id);
 }
 
-/* Recovery from a crash discards the statistics, and a promotion begins a new timeline. */
+/*
+ * A number that changes when unlogged tables may have been emptied. A crash resets the statistics,
+ * and a promotion begins a new timeline.
+ */
 uint64
 leaves_server_run(void)
 {
@@ -179,7 +182,10 @@ leaves_what_happened(const leaf *now, const leaf *before)
 	return NULL;
 }
 
-/* For one that the list lacks. The scope's sensors may have pruned it, or it may have left. */
+/*
+ * Checks a recorded leaf that the query's list lacks: the planner may have pruned it, or it may
+ * have been detached.
+ */
 static bool
 is_as_it_was(const leaf *before, const followed *follow)
 {

@@ -1,4 +1,4 @@
-/* Reads them from pg_trigger. */
+/* Reads the triggers that op_follow made, and their arguments, from pg_trigger. */
 #include "postgres.h"
 
 #include "access/table.h"

@@ -1,4 +1,7 @@
-/* Reads marks and ties. */
+/*
+ * Tells which relations are parts of a followed column, by their marks and their dependency on the
+ * source.
+ */
 #include "postgres.h"
 
 #include "catalog/dependency.h"

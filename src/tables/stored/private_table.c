@@ -109,7 +109,9 @@ private_table_clear(Relation table, Snapshot snapshot)
 	table_endscan(scan);
 }
 
-/* REINDEX CONCURRENTLY makes copies that must be kept up. Nothing can read any other kind. */
+/*
+ * Opens the indexes that writes must keep up: ours, and the copies that REINDEX CONCURRENTLY makes.
+ */
 void
 private_writer_begin(private_writer *writer, Relation table)
 {

@@ -1,4 +1,7 @@
-/* Puts the state, the leaves and the log together. */
+/*
+ * Works out which rows a query must read because the pieces may not have them, from the state, the
+ * leaves and the log.
+ */
 #include "postgres.h"
 
 #include "access/table.h"
@@ -49,7 +52,9 @@ stale_matches_fingerprint(const followed *follow)
 	return parts_fingerprint(matches);
 }
 
-/* VACUUM FULL too leaves an empty new file where a user has deleted every row, but it counts them.
+/*
+ * Whether _matches was truncated or lost. VACUUM FULL of an emptied table also leaves a new empty
+ * file, but it sets reltuples.
  */
 bool
 stale_matches_were_emptied(const followed *follow)

@@ -1,4 +1,7 @@
-/* No part's definition names another, or the source, so a dump may leave any of them out. */
+/*
+ * The SQL that creates the parts. None names another, or the source, so a dump may leave any of
+ * them out.
+ */
 #include "postgres.h"
 
 #include "utils/builtins.h"
@@ -34,8 +37,8 @@ definitions_have_key_type(Oid part, const sensor_kind *kind)
 }
 
 /*
- * It is a heap, as it is read without SQL. Truncating it would lock it, and so cancel a standby's
- * queries. Statistics would show its contents in pg_stats.
+ * A private part is a heap, as it is read without SQL. VACUUM may not truncate it, since that lock
+ * would cancel a standby's queries. It has no statistics, which would show its contents.
  */
 static void
 create_private(const followed *follow, follow_part part, const char *name, const char *columns)

@@ -1,4 +1,7 @@
-/* These act as a superuser, whose grants are recorded as the owner's. */
+/*
+ * Keeps the grants and row security of the shown parts in step with the source. It acts as a
+ * superuser, whose grants are recorded as the owner's.
+ */
 #include "postgres.h"
 
 #include "access/xact.h"
@@ -38,7 +41,10 @@ both(List *some, List *others)
 	return list_difference_oid(some, list_difference_oid(some, others));
 }
 
-/* Not those who read it through another role, since no event tells when a membership ends. */
+/*
+ * The roles with a direct grant to read the source. Members of those are left out, since no event
+ * tells when a membership ends.
+ */
 List *
 guards_readers(const followed *follow)
 {
@@ -130,7 +136,10 @@ guards_add_policy(Oid part)
 	sql_revert(&role);
 }
 
-/* It is never eased for a table whose owner has given it policies. */
+/*
+ * Whether a part's row security should change. It is never turned off where the owner has added
+ * policies.
+ */
 static bool
 wants_change(Form_pg_class table, Form_pg_class source)
 {

@@ -1,4 +1,4 @@
-/* Reads, changes and records the list. */
+/* Reads, changes and records the patterns whose matches are kept. */
 #include "postgres.h"
 
 #include "miscadmin.h"
@@ -53,7 +53,10 @@ patterns_given(ArrayType *patterns, match_relation relation)
 	return given;
 }
 
-/* The first and last instants that it passes over may follow the ranks, each after a space. */
+/*
+ * A pattern's text is its ranks, and then perhaps the first and last instants for which it does not
+ * apply, each after a space.
+ */
 List *
 patterns_of_texts(List *texts)
 {

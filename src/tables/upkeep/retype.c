@@ -1,4 +1,7 @@
-/* A table is altered, and a view dropped and made again. */
+/*
+ * Gives a shown part the sensor's new type. A table is altered, and a view is dropped and made
+ * again.
+ */
 #include "postgres.h"
 
 #include "parser/parse_coerce.h"
@@ -20,7 +23,7 @@ typedef struct retyping
 	bool keeps_rows;
 } retyping;
 
-/* As its owner, since a cast can run code. */
+/* It acts as the table's owner, since a cast can run a user's code. */
 static void
 alter_table(void *arg)
 {

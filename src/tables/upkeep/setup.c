@@ -1,4 +1,7 @@
-/* The state is written at once, so that a missing one means a restore or a loss. */
+/*
+ * Sets up a newly followed column. Its state is written at once, so that a missing one means a
+ * restore or a loss.
+ */
 #include "postgres.h"
 
 #include "tables/upkeep/setup.h"

@@ -1,4 +1,7 @@
-/* All the parts belong to the source's owner. */
+/*
+ * Names, creates, mends and drops the parts of a followed column. They all belong to the source's
+ * owner.
+ */
 #include "postgres.h"
 
 #include "access/xact.h"
@@ -63,7 +66,10 @@ is_free_base(const char *base, Oid schema)
 	return true;
 }
 
-/* It is the same wherever the same steps are run, so that schemas can be compared. */
+/*
+ * The key that marks the parts. It comes from their names, so the same steps give the same schema
+ * on any server.
+ */
 void
 storage_set_key(followed *follow, Oid schema)
 {
@@ -111,7 +117,10 @@ is_stray(const followed *follow, Oid relation, follow_part part)
 	       !OidIsValid(parts_source_of(relation, NULL));
 }
 
-/* Anyone can copy a mark, so one of another owner counts only for a caller who is both. */
+/*
+ * Finds a part that has its mark but no dependency, as after a restore. Anyone can copy a mark, so
+ * one with another owner counts only if the caller has both owners' rights.
+ */
 static Oid
 find_stray(const followed *follow, follow_part part)
 {
@@ -154,7 +163,10 @@ set_owner(Oid part, Oid owner)
 	CommandCounterIncrement();
 }
 
-/* A trigger on _matches would show a creator the rows that the source hides. */
+/*
+ * Sets a new part's grants. Its creator may add triggers only if they see every row, since a
+ * trigger would show them hidden matches.
+ */
 static void
 guard_new_part(followed *follow, const source_table *source, Oid id, follow_part part, Oid creator)
 {
@@ -245,7 +257,7 @@ drop_part(followed *follow, follow_part part)
 	follow->tied = parts_tied_to(follow->source);
 }
 
-/* Beside the others, as the source may have moved away from them. */
+/* A new part goes in the schema of the others, as the source may have been moved away from them. */
 static Oid
 schema_of_parts(const followed *follow)
 {
@@ -299,7 +311,10 @@ mend_shapes(const followed *follow, const source_table *source)
 	sql_revert(&role);
 }
 
-/* The tie says that it is ours, and its name which part. */
+/*
+ * Restores a part's dropped mark. Its dependency on the source shows that it is ours, and its name
+ * which part it is.
+ */
 static void
 mark_again(followed *follow, follow_part part)
 {

@@ -161,7 +161,10 @@ settings_trigger(const followed *follow)
 	return own_trigger_with(own_triggers(follow->source), JOB_SETTINGS, "id", follow->id);
 }
 
-/* It is for TRUNCATE, so that no insert pays for it and no partition gets a copy. */
+/*
+ * The trigger that holds the settings is on TRUNCATE, so that no insert pays for it and no
+ * partition gets a copy.
+ */
 void
 triggers_write_settings(const followed *follow)
 {
@@ -185,7 +188,9 @@ triggers_write_settings(const followed *follow)
 	                           psprintf("key=%s", follow->key))));
 }
 
-/* On a table it skips rows that are brought twice, on _changes it queues, and on _days it is idle.
+/*
+ * The trigger that marks a shown part. On _matches it also skips rows that a restore brings twice,
+ * and on _changes it queues inserted days.
  */
 void
 triggers_write_mark(const followed *follow, Oid relation, follow_part part, List *notes)

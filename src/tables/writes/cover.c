@@ -13,7 +13,7 @@
 /* Below this level no entry passes the end of a day, so _changes lists just the days touched. */
 #define LEVELS_WITHIN_DAYS 32
 
-/* A sensor seldom has more, and the latest are the ones that are wanted. */
+/* The most entries of a sensor that are read. It seldom has more, and the latest matter most. */
 #define MOST_LOOKED_AT 64
 
 struct known_entry
@@ -50,7 +50,10 @@ is_known(const sensor_cover *sensor, int count, ItemPointer place)
 	return false;
 }
 
-/* A refresh may have taken those of earlier transactions, and other connections added some. */
+/*
+ * Reads a sensor's entries from the log again: a refresh may have taken those that we remember, and
+ * other connections added some.
+ */
 static void
 look_in_log(const cover_log *to, sensor_cover *sensor, change_log *log, const log_sensor *name)
 {
@@ -80,7 +83,10 @@ covering(const cover_log *to, const sensor_cover *sensor, int64 time)
 	return NULL;
 }
 
-/* A few scattered corrections say nothing of what comes next, and so stay narrow. */
+/*
+ * Whether a time continues a run of writes, and so deserves a wider entry. Scattered corrections
+ * stay narrow.
+ */
 static bool
 leads_on(const cover_log *to, const sensor_cover *sensor, const known_entry *entry,
          __int128 distance)

@@ -19,7 +19,10 @@
 /* Past this, what is known of the sensors is forgotten, and is looked up in the log again. */
 #define REMEMBERED_BYTES ((size_t) 16 * 1024 * 1024)
 
-/* The relations that the watches rest on are hashed into this many flags. */
+/*
+ * A change to any relation that a watch depends on discards the watches. Those relations are hashed
+ * into this many flags.
+ */
 #define RELATION_FLAGS 4096
 
 /* One for a followed column, which all its partitions share. */
@@ -109,7 +112,7 @@ forget_watches(void)
 	are_outdated = false;
 }
 
-/* Call it before reading what the catalogs say of the relation. */
+/* Notes that the watches depend on a relation. Call it before reading its catalog rows. */
 static void
 rest_on(Oid relation)
 {
@@ -217,7 +220,10 @@ watch_of_trigger(const TriggerData *event)
 	return last;
 }
 
-/* Rows in no order would miss the one day that the sensor remembers, so all are remembered. */
+/*
+ * Adds a row's day to the lists of an earlier release. Each listed day is remembered, as rows may
+ * come in any order.
+ */
 static void
 list_day(column_watch *column, watched_sensor *sensor, Datum key, int64 time)
 {
@@ -319,7 +325,10 @@ before_object_access(ObjectAccessType access, Oid catalog, Oid object, int colum
 			change_log_add_everything(((truncatable_table *) lfirst(cell))->log);
 }
 
-/* The debts are settled before the commit, so a row written after that begins a new turn too. */
+/*
+ * A turn is the time in which this connection's entries can be relied on. It ends just before the
+ * commit too, when the debts are settled.
+ */
 static void
 at_transaction_end(XactEvent event, void *arg)
 {

@@ -1,4 +1,6 @@
-/* _matches, _days and _changes keep their identity, and with it their grants and dependent views.
+/*
+ * Moves a column that an earlier release followed to the present form. _matches, _days and _changes
+ * keep their identity, and with it their grants and dependent views.
  */
 #include "postgres.h"
 
@@ -101,7 +103,9 @@ patterns_of(const followed *old)
 	return NIL;
 }
 
-/* A grant that default privileges explain is taken to be theirs. Of any other, the owner is told.
+/*
+ * Reviews the grants on an old part. One that default privileges explain is treated as coming from
+ * them; the owner is told of any other.
  */
 static void
 review_grants(const followed *follow, const source_table *source, Oid part)
@@ -167,8 +171,9 @@ rename_pieces(Oid pieces)
 }
 
 /*
- * They stay in doubt, as 0.2.0 could miss changes. Until the refresh they keep _days as it was, and
- * they then tell which matches are new. Without `copies`, it only finds their times.
+ * Copies the old pieces, or without `copies` only finds their times. Queries do not trust them, as
+ * 0.2.0 could miss changes. But they keep _days as it was until the refresh, and then tell which
+ * matches are new.
  */
 static void
 take_pieces(followed *follow, source_table *source, Oid id, bool copies, Snapshot snapshot)
@@ -341,7 +346,7 @@ update_table(void *arg)
 	upkeep_lock(source, AccessExclusiveLock);
 	move_table(source, true);
 
-	/* One that was followed between installing this release and the update lacks its views. */
+	/* A column that was followed with the new library on the old catalog has no views yet. */
 	foreach (cell, upkeep_follows(source))
 		if (followed_describe(lfirst(cell), &described))
 			storage_mend(lfirst(cell), &described);
