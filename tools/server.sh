@@ -49,6 +49,7 @@ build_extension() {
 make_work() {
 	[ -z "${work:-}" ] || return 0
 	work=$(mktemp -d "${TMPDIR:-/tmp}/opst.XXXXXX")
+	give_to_server_user "$work"
 	trap remove_work EXIT
 	trap 'exit 130' INT TERM HUP
 }
@@ -78,7 +79,7 @@ stage_extension() {
 	make_work
 	stage_postgres "$work/$root"
 	make -s -C "$build" install DESTDIR="$work/$root" >&2
-	give_to_server_user "$work"
+	give_to_server_user "$work/$root"
 }
 
 declare -A releases=([0.1.0]=7c52af0 [0.2.0]=eacdbaa)
