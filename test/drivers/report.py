@@ -1,6 +1,8 @@
-"""Reads the BI recipe's views through psycopg, with binary parameters and results."""
+"""Runs the BI recipe's queries through psycopg, with binary parameters and results."""
+import re
 import struct
 import sys
+from datetime import datetime, timezone
 
 import psycopg
 from psycopg.adapt import Dumper
@@ -22,17 +24,21 @@ with psycopg.connect(f"host=127.0.0.1 port={sys.argv[1]} dbname=postgres user=da
 
     connection.adapters.register_dumper(Series, SeriesDumper)
     cursor = connection.cursor(binary=True)
-    count, first = cursor.execute(
-        "SELECT count(*), min(start_time) FROM report.matches WHERE sensor = %b AND shape = %b",
-        ["pump", "W"]).fetchone()
-    counted = cursor.execute(
-        "SELECT op_count(s, %b::float8[]::oppattern) FROM sensor_series WHERE sensor = %b",
+    values = {"pump": "pump", "roof": "roof", "from": datetime(2024, 1, 5, 6, tzinfo=timezone.utc),
+              "to": datetime(2024, 1, 5, 18, tzinfo=timezone.utc)}
+    for query in sys.argv[2:]:
+        # The server turns to a generic plan after five runs.
+        runs = [cursor.execute(re.sub(r"(?<!:):(\w+)", r"%(\1)b", query), values,
+                               prepare=True).fetchall() for _ in range(8)]
+        assert all(rows == runs[0] for rows in runs)
+        print(len(runs[0]), int(min(row[0] for row in runs[0]).timestamp()), end=" ")
+    count = cursor.execute(
+        "SELECT count(*) FROM op_find('readings', %b::float8[]::oppattern) WHERE sensor = %b",
         [[4.0, 2.0, 3.0, 1.0, 5.0], "pump"]).fetchone()[0]
-    assert counted == count
     sent = Series([1.5, float("nan"), 3.0])
     text, back = cursor.execute("SELECT s::text, s FROM (SELECT %b) AS x (s)", [sent]).fetchone()
     assert bytes(back) == SeriesDumper(Series).dump(sent)
     try:
         cursor.execute("DELETE FROM readings")
     except psycopg.Error as error:
-        print(count, int(first.timestamp()), text, error.sqlstate)
+        print(count, text, error.sqlstate)
