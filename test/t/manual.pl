@@ -16,15 +16,17 @@ for my $page (grep { !$elsewhere{$_} } 'README.md', glob 'docs/*.md docs/recipes
 	my $database = 'page_' . ++$number;
 	$node->safe_psql('postgres', "CREATE DATABASE $database");
 	check_example($node, $database, $_, $page) for sql_blocks($page);
+
+	# A recipe's picture is what its query draws.
+	my $picture = $page =~ s/\.md$/.svg/r;
+	my ($chart) = grep { /op_chart/ } map { $_->{sql} } sql_blocks($page);
+	is($node->safe_psql($database, $chart), slurp_file($picture) =~ s/\n+\z//r, $picture) if slurp_file($page) =~ /\]\([^\/]*\.svg\)/;
 }
 
 $node->safe_psql('postgres', 'CREATE DATABASE tour');
 my $tour = $node->safe_psql('tour', '\i tools/demo.sql');
-is(join(' ', map { scalar(() = /^[^\n]*\|/mg) } split /^op_/m, $tour), '3 4 3 0 4 4', "the demo's steps have their rows");
+is(join(' ', map { scalar(() = /^[^\n]*\|/mg) } split /^op_/m, $tour), '3 2 3 4 3 0 4', "the demo's steps have their rows");
 like($tour, qr/^([1-9]\d*)\nTime.*\n\1\nTime/m, 'and following changes no count');
-
-my ($chart) = grep { /op_chart/ } map { $_->{sql} } sql_blocks('docs/recipes/looks-like-this.md');
-is($node->safe_psql('tour', $chart), slurp_file('docs/similar.svg') =~ s/\n+\z//r, "the README's picture is the recipe's");
 
 my $reference = join '', map { slurp_file("docs/$_.md") } qw(reference index tables in-time following);
 like($reference, qr/`$_[(`]/, "the manual has $_") for split /\n/, $node->safe_psql('page_1', "
