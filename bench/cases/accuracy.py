@@ -23,7 +23,8 @@ CLEAN_SENSORS = 100
 
 
 def load(bench: Bench, values: Iterable[Any]) -> None:
-    bench.run("DROP TABLE IF EXISTS labelled; CREATE UNLOGGED TABLE labelled (ts int, value float8)")
+    bench.run("DROP TABLE IF EXISTS labelled; "
+              "CREATE UNLOGGED TABLE labelled (ts int, value float8)")
     with bench.connection.cursor().copy("COPY labelled FROM STDIN") as copy:
         copy.write("".join(f"{i}\t{float(value)!r}\n" for i, value in enumerate(values)))
 
@@ -63,13 +64,14 @@ def nab(bench: Bench, data: Path) -> None:
     labels = list(csv.DictReader((data / "nab_windows.csv").open()))
     for number, file in enumerate(sorted((data / "nab").glob("*.csv"))):
         own = [label for label in labels if label["file"] == file.name]
-        bench.run("DROP TABLE IF EXISTS labelled; CREATE TABLE labelled (ts timestamp, value float8)")
+        bench.run("DROP TABLE IF EXISTS labelled; "
+                  "CREATE TABLE labelled (ts timestamp, value float8)")
         with bench.connection.cursor().copy("COPY labelled FROM STDIN CSV HEADER") as copy:
             copy.write(file.read_text())
         marks[number % 2 == 0] += [bench.value(f"""
             SELECT count(*) > 0 FROM op_find_unusual('labelled', k => {len(own)})
             WHERE start_time <= '{label["end"]}' AND end_time >= '{label["start"]}'""")
-            for label in own]
+                 for label in own]
     report(bench, "NAB's labels, with as many rows", marks, 0.6)
 
 
@@ -114,7 +116,8 @@ def clean_scores(bench: Bench) -> None:
         bench.run(f"""SELECT setseed(0.5); DROP TABLE IF EXISTS labelled; CREATE TABLE labelled AS
             SELECT sensor, to_timestamp(60 * i) AS ts, {value} AS value
             FROM generate_series(1, {CLEAN_SENSORS}) AS sensor, generate_series(1, 10080) AS i""")
-        for asked, more in (("A week", ""), ("Its last hour", ", new_since => '1970-01-07 23:00Z'")):
+        for asked, more in (("A week", ""),
+                            ("Its last hour", ", new_since => '1970-01-07 23:00Z'")):
             best = bench.column(f"""SELECT max(score) FROM op_find_unusual(
                 'labelled', k => {10 * CLEAN_SENSORS}{more}) GROUP BY sensor""")
             lines.append(f"| {name} | {asked} | " + " | ".join(

@@ -1,4 +1,5 @@
-/* Unusual windows are those of an all-pairs search, and a shape's rows those nearest to its example. */
+/* Unusual windows are those of an all-pairs search, and a shape's rows those nearest to its
+ * example. */
 #include <math.h>
 
 #include "core/cells/discovery.h"
@@ -43,8 +44,8 @@ search_rows(trial *run, discovery_request request, size_t memory)
 	run->search.memory = memory;
 	run->search.found = keep_finding;
 	run->search.refuse = refuse;
-	rows_send(&run->given,
-	          discovery_begin(&run->search, request.is_recurring ? recurring_search : unusual_search));
+	rows_send(&run->given, discovery_begin(&run->search, request.is_recurring ? recurring_search
+	                                                                          : unusual_search));
 }
 
 static trial *
@@ -95,7 +96,8 @@ check_unusual(uint32_t most_rows, uint32_t length)
 {
 	discovery_request request;
 	trial *run = begin_trial(&request, most_rows, length);
-	uint32_t *far = HOST_NEW_ZERO(uint32_t, run->windows + 1), *near = HOST_NEW(uint32_t, run->windows);
+	uint32_t *far = HOST_NEW_ZERO(uint32_t, run->windows + 1),
+			 *near = HOST_NEW(uint32_t, run->windows);
 	bool has_new = test_random(2);
 	size_t taken = 0;
 
@@ -106,8 +108,9 @@ check_unusual(uint32_t most_rows, uint32_t length)
 	{
 		uint32_t least = NONE;
 
-		for (uint32_t b = 0; b < run->windows && least > 0 && time_of(run, a + length - 1) >= request.new_since &&
-		                     (!has_new || time_of(run, b + length - 1) < request.new_since);
+		for (uint32_t b = 0;
+		     b < run->windows && least > 0 && time_of(run, a + length - 1) >= request.new_since &&
+		     (!has_new || time_of(run, b + length - 1) < request.new_since);
 		     b++)
 		{
 			uint32_t difference = difference_of(run, a, b);
@@ -153,7 +156,8 @@ many_blocks(void)
 	check_unusual(1200, 4 + test_random(4));
 }
 
-/* Whatever is chosen, each row is true, none overlaps another, and a smaller k gives the first ones. */
+/* Whatever is chosen, each row is true, none overlaps another, and a smaller k gives the first
+ * ones. */
 static void
 chosen_rules(void)
 {
@@ -185,7 +189,8 @@ chosen_rules(void)
 	first = run->rows[0];
 	request.wanted = 1;
 	search_rows(run, request, 1 << 24);
-	CHECK(run->count == 1 && run->rows[0].start == first.start && run->rows[0].score == first.score);
+	CHECK(run->count == 1 && run->rows[0].start == first.start &&
+	      run->rows[0].score == first.score);
 }
 
 /* Returns the next shape's first row. */
@@ -209,7 +214,8 @@ check_shape(const trial *run, const finding *shape, uint32_t bound)
 			CHECK(differences[best] > bound);
 			return row;
 		}
-		CHECK(row < run->rows + run->count && row->support == 0 && row->start == time_of(run, best));
+		CHECK(row < run->rows + run->count && row->support == 0 &&
+		      row->start == time_of(run, best));
 		CHECK(row->distance == similar_distance(differences[best], run->length));
 		strike(run, differences, best, NONE);
 	}
@@ -228,8 +234,9 @@ recurring_shapes(void)
 	search_rows(run, request, 1 << 24);
 	for (const finding *shape = run->rows; shape < run->rows + run->count; shapes++)
 		shape = check_shape(run, shape,
-		                    similar_bound(isnan(request.max_distance) ? shape[shape->support - 1].distance
-		                                                              : request.max_distance,
+		                    similar_bound(isnan(request.max_distance)
+		                                      ? shape[shape->support - 1].distance
+		                                      : request.max_distance,
 		                                  run->length));
 	CHECK(shapes <= request.wanted);
 }

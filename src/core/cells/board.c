@@ -20,7 +20,8 @@ uint64_t
 board_most_cells(size_t memory, uint32_t length)
 {
 	size_t planes = planes_of(length);
-	size_t fixed = planes * (length + 2 * PAIRS_WINDOWS) * (sizeof(pair_test) + 3 * sizeof(uint64_t));
+	size_t fixed =
+		planes * (length + 2 * PAIRS_WINDOWS) * (sizeof(pair_test) + 3 * sizeof(uint64_t));
 
 	return HOST_MIN((memory - HOST_MIN(memory, fixed)) / (BYTES_A_CELL + planes * sizeof(uint64_t)),
 	                INT32_MAX);
@@ -69,7 +70,8 @@ take_end(cell_sink *sink)
 	((cell_board *) sink)->is_broken = true;
 }
 
-/* The start keeps two windows, so that one that reaches into it has a flat one that it is clear of. */
+/* The start keeps two windows, so that one that reaches into it has a flat one that it is clear of.
+ */
 static void
 take_repeat(cell_sink *sink, int64_t first, double value, uint64_t count)
 {
@@ -108,7 +110,8 @@ board_time(const cell_board *board, uint32_t place)
 			low = (low + high) / 2;
 		else
 			high = (low + high) / 2;
-	return (board->stretches[low].cell + (place - board->stretches[low].place)) * board->cutter.step;
+	return (board->stretches[low].cell + (place - board->stretches[low].place)) *
+	       board->cutter.step;
 }
 
 uint32_t
@@ -148,7 +151,8 @@ board_usual_change(const cell_board *board, uint32_t before)
 	return count > 0 ? sum / count / part : 0;
 }
 
-/* A heap keeps the largest, inverted so that the least of them is on top. Halves cannot overflow. */
+/* A heap keeps the largest, inverted so that the least of them is on top. Halves cannot overflow.
+ */
 double
 board_large_change(const cell_board *board)
 {
@@ -159,9 +163,11 @@ board_large_change(const cell_board *board)
 
 	memset(largest, 0xFF, kept * sizeof(*largest));
 	for (size_t i = 0; i < board->stretch_count; i++)
-		for (uint32_t at = board->stretches[i].place; at + half < stretch_end(board, i); host_tick(at++))
+		for (uint32_t at = board->stretches[i].place; at + half < stretch_end(board, i);
+		     host_tick(at++))
 		{
-			uint64_t key = ~code_of_value(fabs(board->values[at + half] / 2 - board->values[at] / 2));
+			uint64_t key =
+				~code_of_value(fabs(board->values[at + half] / 2 - board->values[at] / 2));
 
 			if (key < largest[0])
 			{

@@ -1,6 +1,6 @@
 /*
- * One sensor's cells at one step, in memory with their pair words, so that any window can be measured
- * against any other. A window is known by the place of its first cell here.
+ * One sensor's cells at one step, in memory with their pair words, so that any window can be
+ * measured against any other. A window is known by the place of its first cell here.
  */
 #ifndef OPST_BOARD_H
 #define OPST_BOARD_H

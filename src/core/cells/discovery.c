@@ -13,7 +13,6 @@ discovery_most_cells(const discovery *search, uint32_t length)
 	return board_most_cells(search->memory / 2, length);
 }
 
-
 void
 discovery_refuse(discovery *search, uint64_t cells, int64_t first, int64_t last)
 {
@@ -23,8 +22,8 @@ discovery_refuse(discovery *search, uint64_t cells, int64_t first, int64_t last)
 
 	for (;; step = step_for(0, step + 1 + step / 8))
 	{
-		uint64_t length = request->length > 0 ? discovery_cells(request->length, step)
-		                                      : DISCOVERY_LONGEST_TRIED;
+		uint64_t length =
+			request->length > 0 ? discovery_cells(request->length, step) : DISCOVERY_LONGEST_TRIED;
 
 		if (step >= CELLS_LONGEST_STEP / 2 ||
 		    (length <= SIMILAR_MAX_POINTS &&
@@ -61,8 +60,8 @@ discovery_cut_for_length(discovery *search, cell_board *board, uint32_t most_len
 	int64_t step = request->step, longest = request->length / 2;
 
 	if (step == 0)
-		step = HOST_MIN(step_for(search->rows.spacing, discovery_cells(request->length, most_length)),
-		                longest);
+		step = HOST_MIN(
+			step_for(search->rows.spacing, discovery_cells(request->length, most_length)), longest);
 	while (!discovery_cut(search, board, step, discovery_cells(request->length, step), UINT64_MAX))
 	{
 		if (request->step > 0 || step == longest)

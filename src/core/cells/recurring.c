@@ -1,6 +1,6 @@
 /*
- * Rates a sample of windows, each by one scan for its neighbours. The best is improved and becomes a
- * shape, and the rest are rated again without the times that it covers.
+ * Rates a sample of windows, each by one scan for its neighbours. The best is improved and becomes
+ * a shape, and the rest are rated again without the times that it covers.
  */
 #include <math.h>
 
@@ -13,16 +13,19 @@
 /* Of the large changes, which unlike the mean are those of the shapes even in a noisy flat line. */
 #define TOLERATED_SHARE 7
 
-/* By plain distance, flat windows are nearest. So a window's reach is a share of its moving pairs. */
+/* By plain distance, flat windows are nearest. So a window's reach is a share of its moving pairs.
+ */
 #define REACH 0.2
 
-/* Occurrences go on beyond the reach, up to twice that, if they end there in a gap of this ratio. */
+/* Occurrences go on beyond the reach, up to twice that, if they end there in a gap of this ratio.
+ */
 #define GAP 1.3
 
 /* The sample is from windows this many to a length apart. */
 #define GRID 8
 
-/* The windows that the sample, and then each shape, may compare. An offer costs as much as several. */
+/* The windows that the sample, and then each shape, may compare. An offer costs as much as several.
+ */
 #define WORK_A_CELL 256
 #define LEAST_WORK (1 << 23)
 #define WORK_AN_OFFER 16
@@ -93,8 +96,8 @@ find_neighbours(shape_search *state, uint32_t place, uint32_t bound)
 }
 
 /*
- * Near occurrences count most, and so does a window with much movement. One is a shifted copy if half
- * of its occurrences meet those of earlier shapes.
+ * Near occurrences count most, and so does a window with much movement. One is a shifted copy if
+ * half of its occurrences meet those of earlier shapes.
  */
 static candidate
 rate(shape_search *state, uint32_t place)
@@ -105,8 +108,8 @@ rate(shape_search *state, uint32_t place)
 	uint64_t support = 1, covered = 0;
 	double reach, sum = 0;
 
-	if (place >= state->board.windows || !state->board.is_window[place] || meets_shape(state, place) ||
-	    (moves = board_choose(&state->board, place)) == 0)
+	if (place >= state->board.windows || !state->board.is_window[place] ||
+	    meets_shape(state, place) || (moves = board_choose(&state->board, place)) == 0)
 		return rated;
 	reach = REACH * moves;
 	rated.bound = isnan(request->max_distance) ? (uint32_t) reach
@@ -135,16 +138,19 @@ rate_sample(shape_search *state, size_t *count)
 
 	for (uint32_t i = 0; i < points; i++)
 	{
-		moves[i + 1] = moves[i] + (board->is_window[i * stride] ? board_choose(board, i * stride) : 0);
+		moves[i + 1] =
+			moves[i] + (board->is_window[i * stride] ? board_choose(board, i * stride) : 0);
 		if (board->length > 2 * PAIRS_A_WORD || i % 4096 == 0)
 			host_check_interrupts();
 	}
 
 	/* Steps of the golden section spread evenly, wherever the work runs out. */
-	for (uint64_t i = 0; i < 4 * (uint64_t) points && moves[points] > 0 && state->work < state->most_work;
+	for (uint64_t i = 0;
+	     i < 4 * (uint64_t) points && moves[points] > 0 && state->work < state->most_work;
 	     host_tick(i++))
 	{
-		uint64_t wanted = (uint64_t) ((unsigned __int128) (i * 0x9E3779B97F4A7C15U) * moves[points] >> 64);
+		uint64_t wanted =
+			(uint64_t) ((unsigned __int128) (i * 0x9E3779B97F4A7C15U) * moves[points] >> 64);
 		uint32_t low = 0, high = points;
 
 		while (high - low > 1)
@@ -192,7 +198,8 @@ improve(shape_search *state, candidate best)
 	return best;
 }
 
-/* Noise may put some of a shape's occurrences out of reach, though they stand apart from the rest. */
+/* Noise may put some of a shape's occurrences out of reach, though they stand apart from the rest.
+ */
 static uint32_t
 bound_at_gap(shape_search *state, candidate shape)
 {
@@ -237,8 +244,9 @@ report(shape_search *state, candidate shape)
 	const cell_board *board = &state->board;
 	int64_t step = board->cutter.step, start = board_time(board, shape.place);
 	int64_t last_start = board_time(board, shape.place + board->length - 1);
-	like_request request = {board->values + shape.place, board->length, step, board->tolerance, 1,
-	                        start, cell_last_time(last_start, step)};
+	like_request request = {
+		board->values + shape.place,     board->length, step, board->tolerance, 1, start,
+		cell_last_time(last_start, step)};
 	occurrences found = {0};
 	nearest_list list = {
 		.wanted = UINT64_MAX, .apart = 1, .bound = shape.bound, .noted = note_start, .arg = &found};

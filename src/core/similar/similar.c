@@ -55,7 +55,8 @@ similar_list_tests(pair_test *tests, uint32_t length, size_t stride)
 				uint64_t half = ((uint64_t) 1 << HOST_MIN(count - i, PAIRS_A_WORD)) - 1;
 
 				if ((count - i > PAIRS_A_WORD / 2) == full)
-					tests[listed++] = (pair_test){0, half << PAIRS_A_WORD | half, plane * stride + i};
+					tests[listed++] =
+						(pair_test){0, half << PAIRS_A_WORD | half, plane * stride + i};
 			}
 	return listed;
 }

@@ -1,4 +1,5 @@
-/* The search gets the whole memory limit to plan with, so that its steps do not vary with the table. */
+/* The search gets the whole memory limit to plan with, so that its steps do not vary with the
+ * table. */
 #include "postgres.h"
 
 #include "utils/builtins.h"
@@ -14,13 +15,15 @@ refuse_cells(discovery *search, uint64 cells, int64 step)
 	text *sensor = query != NULL ? query_sensor(query) : NULL;
 	int64 length = search->request.length;
 
-	ereport(ERROR,
-	        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-	         errmsg("%s has %llu cells, which is more than opst.memory_limit has room for",
-	                sensor != NULL ? psprintf("sensor \"%s\"", text_to_cstring(sensor)) : "the series",
-	                (unsigned long long) cells),
-	         errhint("Give a step of %s or more%s, or ask for less time with since and until.",
-	                 cell_interval_text(step), length > 0 && length <= step ? " and a longer length" : "")));
+	ereport(
+		ERROR,
+		(errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+	     errmsg("%s has %llu cells, which is more than opst.memory_limit has room for",
+	            sensor != NULL ? psprintf("sensor \"%s\"", text_to_cstring(sensor)) : "the series",
+	            (unsigned long long) cells),
+	     errhint("Give a step of %s or more%s, or ask for less time with since and until.",
+	             cell_interval_text(step),
+	             length > 0 && length <= step ? " and a longer length" : "")));
 }
 
 point_sink *

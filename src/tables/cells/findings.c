@@ -44,14 +44,13 @@ findings_read_rule(discovery_request *request, FunctionCallInfo fcinfo, int leng
 		                       cell_interval_text(request->length)),
 		                errhint("Give a length that is longer than the step.")));
 	if (request->step > 0 && discovery_cells(request->length, request->step) > SIMILAR_MAX_POINTS)
-		ereport(ERROR,
-		        (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		         errmsg("length makes %llu cells, but a window may have at most %d",
-		                (unsigned long long) discovery_cells(request->length, request->step),
-		                SIMILAR_MAX_POINTS),
-		         errhint("Give a step of %s or more, or NULL to have it chosen.",
-		                 cell_interval_text(
-							 step_for(0, discovery_cells(request->length, SIMILAR_MAX_POINTS))))));
+		ereport(ERROR, (errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		                errmsg("length makes %llu cells, but a window may have at most %d",
+		                       (unsigned long long) discovery_cells(request->length, request->step),
+		                       SIMILAR_MAX_POINTS),
+		                errhint("Give a step of %s or more, or NULL to have it chosen.",
+		                        cell_interval_text(step_for(
+									0, discovery_cells(request->length, SIMILAR_MAX_POINTS))))));
 }
 
 static void
@@ -145,7 +144,8 @@ findings_run(table_query *query, const discovery_request *request, finding_taker
 		finding row;
 
 		slot_getallattrs(sort.slot);
-		memcpy(&row, VARDATA_ANY(DatumGetPointer(sort.slot->tts_values[SORTED_FINDING])), sizeof(row));
+		memcpy(&row, VARDATA_ANY(DatumGetPointer(sort.slot->tts_values[SORTED_FINDING])),
+		       sizeof(row));
 		query_set_sensor(query, sort.slot->tts_values[SORTED_SENSOR]);
 		if (!take(arg, &row))
 			break;

@@ -62,10 +62,10 @@ progress_step(progress_report *report, uint64 done)
 	ereport(NOTICE,
 	        (errmsg("%s of %s: %llu%s %s", report->call, report->table, (unsigned long long) done,
 	                report->total >= (double) done ? psprintf(" of about %.0f", report->total) : "",
-	                report->phase == PHASE_SCANNING  ? "points read"
-	                : report->phase == PHASE_SORTING ? "points sorted"
+	                report->phase == PHASE_SCANNING    ? "points read"
+	                : report->phase == PHASE_SORTING   ? "points sorted"
 	                : report->phase == PHASE_COMPARING ? "windows compared"
-	                                                 : "points stored")));
+	                                                   : "points stored")));
 }
 
 void
