@@ -99,24 +99,40 @@ add_work(farthest_search *search)
 		report_work(search);
 }
 
+static inline uint32_t
+lower_bounds(uint32_t *restrict bounds, const uint8_t *restrict is_window,
+             const uint64_t *restrict differences, int64_t count)
+{
+	uint32_t lowered = 0;
+
+	for (int64_t i = 0; i < count; i++)
+	{
+		uint32_t difference = (uint32_t) differences[i] | (is_window[i] ? 0 : UNKNOWN);
+
+		lowered += difference < bounds[i];
+		bounds[i] = HOST_MIN(bounds[i], difference);
+	}
+	return lowered;
+}
+
 /* Notes the differences of place + i from other + i, and returns how many bounds that lowers. */
 static uint32_t
 lower_along(farthest_search *search, uint32_t place, uint32_t other, const uint64_t *differences)
 {
-	const uint8_t *is_window = search->board->is_window + other;
 	int64_t from = HOST_MAX((int64_t) search->first - place, 0);
 	int64_t to = HOST_MIN((int64_t) search->end - place, (int64_t) search->neighbours - other);
-	uint32_t lowered = 0;
+	int64_t count = HOST_MIN(to, PAIRS_WINDOWS) - from;
+	const uint8_t *is_window = search->board->is_window + other;
+	uint32_t *bounds;
 
-	for (int64_t i = from; i < HOST_MIN(to, PAIRS_WINDOWS); i++)
-	{
-		uint32_t *bound = &search->bounds[place + i - search->first];
-		uint32_t difference = is_window[i] ? (uint32_t) differences[i] : UNKNOWN;
+	if (count <= 0)
+		return 0;
+	bounds = search->bounds + (place + from - search->first);
 
-		lowered += difference < *bound;
-		*bound = HOST_MIN(*bound, difference);
-	}
-	return lowered;
+	/* With a constant count, the compiler uses vectors. */
+	return count == PAIRS_WINDOWS
+	           ? lower_bounds(bounds, is_window, differences, PAIRS_WINDOWS)
+	           : lower_bounds(bounds, is_window + from, differences + from, count);
 }
 
 static bool
@@ -158,7 +174,8 @@ scan_batch(farthest_search *search, uint32_t first, uint32_t count, far_window *
 	uint64_t differences[PAIRS_WINDOWS];
 
 	add_work(search);
-	if (best->difference == 0 || !board_measure(search->board, first, best->difference - 1, differences))
+	if (best->difference == 0 ||
+	    !board_measure(search->board, first, best->difference - 1, differences))
 		return;
 	for (uint32_t i = 0; i < count; i++)
 		if (differences[i] < best->difference && search->board->is_window[first + i])

@@ -27,12 +27,14 @@
 
 /* The windows that a trial may compare, unless it must be exact. A lone trial may take more. */
 #define WORK_A_CELL 64
-#define LEAST_WORK (1 << 21)
+#define LEAST_WORK (1 << 20)
 #define LONE_TRIAL_WORK 8
 
-/* Tolerances, as shares of the usual change. One finds faint faults, and the other large ones. */
+/* Tolerances, as shares of the usual change. The coarse finds large faults, and the fine faint
+ * ones. */
+#define COARSE_SHARE 1.2
+#define FINE_SHARE 0.4
 #define LONE_SHARE 0.75
-static const double tried_shares[] = {0.4, 1.2};
 
 typedef struct finding_list
 {
@@ -74,8 +76,8 @@ add_window(const trial *run, far_window window)
 }
 
 /*
- * The tenth window's distance, or in a short sensor that of the last that is sure to be there. If the
- * work runs out first, a bound on it: the scores are then too low, and never too high.
+ * The tenth window's distance, or in a short sensor that of the last that is sure to be there. If
+ * the work runs out first, a bound on it: the scores are then too low, and never too high.
  */
 static double
 find_reference(const trial *run, farthest_search *far, bool keeps_windows)
@@ -96,7 +98,8 @@ find_reference(const trial *run, farthest_search *far, bool keeps_windows)
 	return rank > 0 ? similar_distance(window.difference, length) : NAN;
 }
 
-static void
+/* Returns false if the work ran out before any window stood out. */
+static bool
 run_trial(const trial *run, double tolerance)
 {
 	const discovery_request *request = &run->search->request;
@@ -105,6 +108,7 @@ run_trial(const trial *run, double tolerance)
 	farthest_search far;
 	far_window window;
 	double reference;
+	bool gave_up;
 
 	board_prepare(run->board, tolerance);
 	begin_farthest(run, &far, 0, run->old);
@@ -114,17 +118,21 @@ run_trial(const trial *run, double tolerance)
 		farthest_end(&far);
 		begin_farthest(run, &far, run->old, run->board->windows);
 	}
-	while (run->list->count - first < request->wanted && farthest_next(&far, run->most_work, &window))
+	while (run->list->count - first < request->wanted &&
+	       farthest_next(&far, run->most_work, &window))
 		add_window(run, window);
+	gave_up = run->list->count == first && far.work > run->most_work;
 	farthest_end(&far);
 
 	/* With nothing to stand out from, a window is ordinary. */
 	for (finding *row = run->list->rows + first; row < run->list->rows + run->list->count; row++)
 		row->score =
 			isnan(reference) ? 1 : (row->distance + LEAST_DISTANCE) / (reference + LEAST_DISTANCE);
+	return !gave_up;
 }
 
-/* Runs the trials on a board of at least `least_windows` old windows end to end, and releases it. */
+/* Runs the trials on a board of at least `least_windows` old windows end to end, and releases it.
+ */
 static void
 try_board(discovery *search, cell_board *board, uint32_t least_windows, finding_list *list)
 {
@@ -145,9 +153,9 @@ try_board(discovery *search, cell_board *board, uint32_t least_windows, finding_
 
 		if (!isnan(request->tolerance) || is_lone)
 			run_trial(&run, isnan(request->tolerance) ? LONE_SHARE * change : request->tolerance);
-		else
-			for (size_t i = 0; i < sizeof(tried_shares) / sizeof(*tried_shares); i++)
-				run_trial(&run, tried_shares[i] * change);
+		/* What is only noise under the coarse tolerance is more so under the fine one. */
+		else if (run_trial(&run, COARSE_SHARE * change))
+			run_trial(&run, FINE_SHARE * change);
 	}
 	board_release(board);
 }
@@ -208,9 +216,10 @@ report_best(discovery *search, const finding_list *list)
 	{
 		const finding *row = &list->rows[order[i]];
 
-		picker_offer(&picker, (timed_window){.start = row->start,
-		                                     .last_time = cell_last_time(row->last_start, row->step),
-		                                     .difference = (uint32_t) i});
+		picker_offer(&picker,
+		             (timed_window){.start = row->start,
+		                            .last_time = cell_last_time(row->last_start, row->step),
+		                            .difference = (uint32_t) i});
 	}
 	picker_settle(&picker, INT64_MAX, INT64_MAX, mark_picked, is_picked);
 	for (size_t i = 0; i < list->count && reported < search->request.wanted; host_tick(i++))
