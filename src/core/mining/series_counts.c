@@ -1,7 +1,12 @@
 /* Counts a series once in each node. */
 #include "core/mining/series_counts.h"
+#include "core/base/simd.h"
 
 #define BATCH 1024
+#define NO_LEAF UINT32_MAX
+
+/* Up to this length, a pass over the leaves for each node of the path beats a search for each leaf. */
+#define LONGEST_SWEPT_PATH 64
 
 void
 series_prepare(series_finder *finder, uint32_t length)
@@ -56,47 +61,122 @@ add_to_ancestors(const node_list *list, uint32_t *repeats)
 	host_free(parents);
 }
 
+/* What a leaf needs of its series, side by side so that one fetch brings both. */
+typedef struct series_state
+{
+	uint32_t end;
+	uint32_t later_leaf;
+} series_state;
+
+/*
+ * For `count` leaves from `first`, the next leaf of the same series, or NO_LEAF. Each loop is tight,
+ * so that many fetches from memory are under way at once.
+ */
+static void
+find_later_leaves(const series_finder *finder, series_state *states, const uint32_t *starts,
+                  uint32_t first, uint32_t count, uint32_t *later)
+{
+	uint32_t series[BATCH];
+
+	for (uint32_t i = 0; i < count; i++)
+		series[i] = finder->near[starts[first + i] >> SERIES_NEAR_BITS];
+	for (uint32_t i = 0; i < count; i++)
+		series[i] += states[series[i]].end <= starts[first + i];
+	for (uint32_t i = count; i-- > 0;)
+	{
+		series_state *own = &states[series[i]];
+
+		while (own->end <= starts[first + i])
+			own++;
+		later[i] = own->later_leaf;
+		own->later_leaf = first + i;
+	}
+}
+
+/* Counts the repeats of leaves that all have one path above them. */
+HOST_INLINE void
+count_stretch_body(const node_path *path, const tree_node *nodes, const uint32_t *later,
+                   uint32_t count, uint32_t *repeats)
+{
+	uint32_t deeper = 0;
+
+	for (size_t level = path->length; level-- > 0;)
+	{
+		const tree_node *node = &nodes[path->numbers[level]];
+		uint32_t end = node->first_leaf + node->support, within = 0;
+
+		for (size_t i = 0; i < count; i++)
+			within += later[i] < end;
+		repeats[path->numbers[level]] += within - deeper;
+		deeper = within;
+	}
+}
+
+SIMD_VARIANTS(count_stretch,
+              (const node_path *path, const tree_node *nodes, const uint32_t *later, uint32_t count,
+               uint32_t *repeats),
+              (path, nodes, later, count, repeats))
+
+/* The first leaf that has the path as it is now. */
+HOST_INLINE uint32_t
+stretch_start(const node_path *path, const node_list *list)
+{
+	uint32_t start = path->length > 0 ? list->nodes[path->numbers[path->length - 1]].first_leaf : 0;
+
+	if (path->entered < list->count)
+	{
+		const tree_node *next = &list->nodes[list->count - 1 - path->entered];
+
+		start = HOST_MAX(start, next->first_leaf + next->support);
+	}
+	return start;
+}
+
+static void
+count_batch(node_path *path, const node_list *list, uint32_t first, uint32_t count,
+            const uint32_t *later, uint32_t *repeats)
+{
+	for (uint32_t end = count, from; end > 0; end = from)
+	{
+		node_path_move(path, list, first + end - 1);
+		from = HOST_MAX(stretch_start(path, list), first) - first;
+		if (path->length <= HOST_MIN(end - from, LONGEST_SWEPT_PATH))
+		{
+			count_stretch(path, list->nodes, later + from, end - from, repeats);
+			continue;
+		}
+		for (uint32_t i = from; i < end; i++)
+		{
+			uint32_t both =
+				later[i] == NO_LEAF ? NODE_NONE : common_ancestor(path, list->nodes, later[i]);
+
+			if (both != NODE_NONE)
+				repeats[both]++;
+		}
+	}
+}
+
 /* Two neighbouring leaves of one series are a repeat in every node above both (Hui's method). */
 uint32_t *
 series_repeats(const series_finder *finder, const node_list *list, const suffix_tree *tree)
 {
-	uint32_t *later_leaf = HOST_NEW_ZERO(uint32_t, finder->count);
+	series_state *states = HOST_NEW(series_state, finder->count);
 	uint32_t *repeats = HOST_NEW_ZERO(uint32_t, list->count);
 	node_path path = {0};
 
-	for (uint32_t leaf = tree->count; leaf > 0;)
+	for (uint32_t i = 0; i < finder->count; host_tick(i++))
+		states[i] =
+			(series_state){i + 1 < finder->count ? finder->starts[i + 1] : UINT32_MAX, NO_LEAF};
+	for (uint32_t first = tree->count; first > 0; host_check_interrupts())
 	{
-		uint32_t count = HOST_MIN(leaf, BATCH), series[BATCH];
+		uint32_t count = HOST_MIN(first, BATCH), later[BATCH];
 
-		/* Each loop is tight, so that many fetches from memory are under way at once. */
-		for (uint32_t i = 0; i < count; i++)
-			series[i] = finder->near[tree->starts[leaf - 1 - i] >> SERIES_NEAR_BITS];
-		for (uint32_t i = 0; i < count; i++)
-		{
-			uint32_t next = HOST_MIN(series[i] + 1, finder->count - 1);
-
-			series[i] += (next - series[i]) &
-			             -(uint32_t) (finder->starts[next] <= tree->starts[leaf - 1 - i]);
-			__builtin_prefetch(&later_leaf[series[i]]);
-		}
-		for (uint32_t i = 0; i < count; i++)
-			series[i] = series_from(finder, series[i], tree->starts[leaf - 1 - i]);
-		for (uint32_t i = 0; i < count; i++)
-		{
-			uint32_t later = later_leaf[series[i]], both;
-
-			later_leaf[series[i]] = --leaf;
-			if (later == 0)
-				continue;
-			node_path_move(&path, list, leaf);
-			both = common_ancestor(&path, list->nodes, later);
-			if (both != NODE_NONE)
-				repeats[both]++;
-		}
-		host_check_interrupts();
+		first -= count;
+		find_later_leaves(finder, states, tree->starts, first, count, later);
+		count_batch(&path, list, first, count, later, repeats);
 	}
 	host_free(path.numbers);
-	host_free(later_leaf);
+	host_free(states);
 	add_to_ancestors(list, repeats);
 	return repeats;
 }

@@ -10,6 +10,16 @@
 #define DEAL_BITS 16
 #define DEAL_MIN_LENGTH 65536
 
+/* There are too many buckets for the processor to foresee where each goes on, so it is told. */
+HOST_INLINE void
+put_dealt(uint64_t *keys, uint32_t *starts, uint32_t place, uint64_t key, uint32_t start)
+{
+	keys[place] = key;
+	starts[place] = start;
+	__builtin_prefetch(keys + place + 8, 1);
+	__builtin_prefetch(starts + place + 16, 1);
+}
+
 HOST_INLINE void
 deal_keys(const rank_text *text, uint32_t points, int bits, uint32_t *next, uint64_t *keys,
           uint32_t *starts)
@@ -26,10 +36,7 @@ deal_keys(const rank_text *text, uint32_t points, int bits, uint32_t *next, uint
 				uint32_t place = next[tile[i] >> (64 - bits)]++;
 
 				if (keys != NULL)
-				{
-					keys[place] = tile[i];
-					starts[place] = at + i;
-				}
+					put_dealt(keys, starts, place, tile[i], at + i);
 			}
 		host_check_interrupts();
 	}
@@ -168,8 +175,7 @@ deal_part(const packed_text *text, const tree_part *part, uint32_t points, uint3
 				if (i >= count || (tile[i] == 0 && packed_at(text, at + i) == RANK_GAP))
 					continue;
 				place = next[(tile[i] >> shift) - first]++;
-				keys[place] = tile[i];
-				starts[place] = at + i;
+				put_dealt(keys, starts, place, tile[i], at + i);
 			}
 		host_check_interrupts();
 	}
