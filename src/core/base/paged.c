@@ -1,7 +1,9 @@
 /* The array grows as any other until it fills its room, which then becomes a cache of its pages. */
 #include "core/base/paged.h"
 
-#define MOST_PAGE_BYTES 4096
+/* Small pages suit reading at random. Where they are used in order, many move at once. */
+#define MOST_PAGE_BYTES 512
+#define MOST_RUN_PAGES 128
 #define LEAST_SLOTS 4
 
 typedef struct page_slot
@@ -49,24 +51,68 @@ begin_paging(paged_array *array)
 		array->slots[i] = (page_slot){i, true};
 }
 
+/* Writes the changed pages of some slots, with one call for those that follow each other. */
+static void
+write_slots(paged_array *array, size_t first, size_t end)
+{
+	size_t bytes = array->page_items * array->item_size;
+	const page_slot *slots = array->slots;
+
+	for (size_t from = first, to = from + 1; from < end; from = to++)
+	{
+		if (!slots[from].changed)
+			continue;
+		while (to < end && slots[to].changed && slots[to].page == slots[to - 1].page + 1)
+			to++;
+		host_file_write(array->file, (uint64_t) slots[from].page * bytes,
+		                array->memory + from * bytes, (to - from) * bytes);
+		array->filed_pages = HOST_MAX(array->filed_pages, slots[to - 1].page + (size_t) 1);
+	}
+}
+
+/* How many of a page's neighbours on one side, up to `most`, are all held or all not held. */
+static size_t
+count_neighbours(const paged_array *array, uint32_t page, size_t slot, int side, bool held,
+                 size_t most)
+{
+	size_t count = 0;
+
+	most = HOST_MIN(most, side > 0 ? array->slot_count - 1 - slot : slot);
+	while (count < most && (array->slots[slot += side].page == (page += side)) == held)
+		count++;
+	return count;
+}
+
+/* A page that goes on from a run of held ones brings as many more with it. */
+static void
+fetch_page(paged_array *array, uint32_t page, size_t slot)
+{
+	size_t bytes = array->page_items * array->item_size;
+	size_t most = HOST_MIN(MOST_RUN_PAGES, array->slot_count / 8);
+	size_t below = count_neighbours(array, page, slot, -1, true, most);
+	size_t above = count_neighbours(array, page, slot, 1, true, most);
+	size_t back = count_neighbours(array, page, slot, -1, false, above > 2 ? above : 0);
+	size_t count = back + 1 + count_neighbours(array, page, slot, 1, false, below > 2 ? below : 0);
+
+	page -= back;
+	slot -= back;
+	write_slots(array, slot, slot + count);
+	if (page < array->filed_pages)
+		host_file_read(array->file, (uint64_t) page * bytes, array->memory + slot * bytes,
+		               HOST_MIN(count, array->filed_pages - page) * bytes);
+	for (size_t i = 0; i < count; i++)
+		array->slots[slot + i] = (page_slot){page + i, false};
+}
+
 static void
 view_page(paged_array *array, uint32_t page, bool writing)
 {
-	size_t bytes = array->page_items * array->item_size, number = page % array->slot_count;
+	size_t number = page < array->slot_count ? page : page % (uint32_t) array->slot_count;
 	page_slot *slot = &array->slots[number];
 
-	array->view = array->memory + number * bytes;
 	if (slot->page != page)
-	{
-		if (slot->changed)
-		{
-			host_file_write(array->file, (uint64_t) slot->page * bytes, array->view, bytes);
-			array->filed_pages = HOST_MAX(array->filed_pages, slot->page + (size_t) 1);
-		}
-		if (page < array->filed_pages)
-			host_file_read(array->file, (uint64_t) page * bytes, array->view, bytes);
-		*slot = (page_slot){page, false};
-	}
+		fetch_page(array, page, number);
+	array->view = array->memory + number * array->page_items * array->item_size;
 	slot->changed |= writing;
 	array->first = page * array->page_items;
 	array->readable = array->page_items;
