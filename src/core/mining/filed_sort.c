@@ -22,6 +22,7 @@ typedef struct sorter
 
 	uint32_t number; /* of the part in hand */
 	suffix_tree tree;
+	bool met_repeats; /* in the part before */
 } sorter;
 
 static void
@@ -34,8 +35,13 @@ static bool
 build_part(void *arg)
 {
 	sorter *state = arg;
+	tree_goal goal = state->plan->goal;
 
-	return parts_build(state->plan, state->number, &state->tree);
+	/* After long repeats the next part is likely to have them too, so it gives up early. */
+	goal.patient &= !state->met_repeats;
+	state->tree = (suffix_tree){0};
+	state->met_repeats = !parts_build(state->plan, state->number, goal, &state->tree);
+	return !state->met_repeats;
 }
 
 static void

@@ -5,7 +5,8 @@
 #define BATCH 1024
 #define NO_LEAF UINT32_MAX
 
-/* Up to this length, a pass over the leaves for each node of the path beats a search for each leaf. */
+/* Up to this length, a pass over the leaves for each node of the path beats a search for each leaf.
+ */
 #define LONGEST_SWEPT_PATH 64
 
 void
@@ -69,8 +70,8 @@ typedef struct series_state
 } series_state;
 
 /*
- * For `count` leaves from `first`, the next leaf of the same series, or NO_LEAF. Each loop is tight,
- * so that many fetches from memory are under way at once.
+ * For `count` leaves from `first`, the next leaf of the same series, or NO_LEAF. Each loop is
+ * tight, so that many fetches from memory are under way at once.
  */
 static void
 find_later_leaves(const series_finder *finder, series_state *states, const uint32_t *starts,
