@@ -18,7 +18,7 @@ test-sanitized:
 bench:
 	@tools/bench $(if $(PEER),--peer '$(PEER)') $(CASES)
 bench-large:
-	@tools/bench large large_trees billion
+	@tools/bench large large_trees billion billion_beside_release
 
 else
 

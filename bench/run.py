@@ -13,6 +13,7 @@ DEFAULT_CASES = {
     "similar": similar.run,
     "mining": mining.run,
     "scaling": scaling.run,
+    "files": scaling.run_files,
     "suffixes": suffixes.run,
     "analysis": analysis.run,
     "index": index.run,
@@ -25,10 +26,11 @@ DEFAULT_CASES = {
     "accuracy": accuracy.run,
     "following": following.run,
     "beside_release": beside_release.run,
+    "mining_beside_release": beside_release.run_mining,
     "servers": servers.run,
 }
 CASES = {**DEFAULT_CASES, "large": large.run, "large_trees": trees.run_large,
-         "billion": billion.run}
+         "billion": billion.run, "billion_beside_release": beside_release.run_billion}
 
 
 def main() -> None:

@@ -68,10 +68,10 @@ def nab(bench: Bench, data: Path) -> None:
                   "CREATE TABLE labelled (ts timestamp, value float8)")
         with bench.connection.cursor().copy("COPY labelled FROM STDIN CSV HEADER") as copy:
             copy.write(file.read_text())
-        marks[number % 2 == 0] += [bench.value(f"""
-            SELECT count(*) > 0 FROM op_find_unusual('labelled', k => {len(own)})
-            WHERE start_time <= '{label["end"]}' AND end_time >= '{label["start"]}'""")
-                 for label in own]
+        for label in own:
+            marks[number % 2 == 0].append(bench.value(f"""
+                SELECT count(*) > 0 FROM op_find_unusual('labelled', k => {len(own)})
+                WHERE start_time <= '{label["end"]}' AND end_time >= '{label["start"]}'"""))
     report(bench, "NAB's labels, with as many rows", marks, 0.6)
 
 

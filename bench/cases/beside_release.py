@@ -1,11 +1,11 @@
-"""The work on a followed table, in turns with the last release on a server of its own."""
+"""Mining, and work on a followed table, in turns with the last release on its own server."""
 import statistics
 from typing import Callable
 
 import datasets
-from cases import tables
+from cases import billion, large, tables
 from cases.trees import server_of
-from harness import Bench
+from harness import Bench, seconds
 
 ROWS = 5_000_000
 
@@ -36,3 +36,26 @@ def run(bench: Bench) -> None:
             INSERT INTO t VALUES (i % {tables.SENSORS}, now() + i * interval '10 ms', i);
             END LOOP; END $$"""
         compare("50,000 one-row `INSERT`s", lambda each: each.once(loop), 5)
+
+
+def run_mining(bench: Bench) -> None:
+    with server_of() as ours, server_of("0.2.0") as last:
+        for miner in ("op_closed", "op_maximal"):
+            queries = {each: f"SELECT count(*) FROM {datasets.ecg(each)}, {miner}(s, 10)"
+                       for each in (ours, last)}
+            rounds = [[each.time(sql, 1) for each, sql in queries.items()] for _ in range(9)]
+            own, theirs = map(statistics.median, zip(*rounds))
+            peaks = " against ".join(f"{each.peak(sql) / 1e6:.1f} MB"
+                                     for each, sql in queries.items())
+            bench.faster(f"`{miner}` at 10, ECG-5M", own, "0.2.0", theirs, 1.4, peaks)
+
+
+def run_billion(bench: Bench) -> None:
+    times, counts = [], set()
+    for release in ("", "0.2.0"):
+        with server_of(release) as each:
+            query = large.mine(billion.walks(each, "billion", billion.ROWS))
+            each.run("SET opst.memory_limit = '4GB'")
+            times.append(seconds(lambda: counts.add(each.value(query))))
+    assert len(counts) == 1, "the releases disagree"
+    bench.faster("`op_mine` at 1,000, a billion points, in 4 GB", times[0], "0.2.0", times[1], 1.7)

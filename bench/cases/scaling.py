@@ -1,5 +1,6 @@
 """Mining stays near linear on the data that makes naive methods quadratic."""
 import datasets
+from cases import large
 from harness import Bench, duration, seconds
 
 POINTS = 1_000_000
@@ -9,22 +10,33 @@ def mine(bench: Bench, kind: str, points: int = POINTS, miner: str = "op_closed"
     return f"SELECT count(*) FROM {datasets.generated(bench, kind, points)}, {miner}(s, 10)"
 
 
-def through_files(bench: Bench, kind: str, min_support: int) -> None:
+def through_files(bench: Bench, work: str, query: str, points: int) -> None:
     """The limit is 8 bytes a point, half of it for the ranks. The result is under work_mem."""
-    table = datasets.generated(bench, kind, 10 * POINTS)
-    query = f"SELECT count(*) FROM {table}, op_maximal(s, {min_support})"
     peaks: list[int] = []
-    limits = "SET opst.memory_limit = '80MB'; SET work_mem = '64kB'"
+    megabytes = 8 * points // POINTS
+    limits = f"SET opst.memory_limit = '{megabytes}MB'; SET work_mem = '64kB'"
     time = seconds(lambda: peaks.append(bench.peak(f"{limits}; {query}")))
     usual = bench.time(query, 1)
-    bench.row(f"`op_maximal` at {min_support} in 80 MB, ten million points, {kind}", duration(time),
-              f"in memory: {duration(usual)}", f"{time / usual:.3g}x its time", "within the limit",
-              peaks[0] <= 80 << 20, f"{peaks[0] / POINTS / 10:.3g} bytes a point")
+    bench.row(f"{work}, in {megabytes} MB", duration(time), f"in memory: {duration(usual)}",
+              f"{time / usual:.3g}x its time", "at most 6x, within the limit",
+              time <= 6 * usual and peaks[0] <= megabytes << 20, f"{peaks[0] / 1e6:.0f} MB")
+
+
+def run_files(bench: Bench) -> None:
+    for kind, min_support in (("walk", 2), ("rising", 10), ("drifting", 10)):
+        table = datasets.generated(bench, kind, 10 * POINTS)
+        through_files(bench, f"`op_maximal` at {min_support}, ten million points, {kind}",
+                      f"SELECT count(*) FROM {table}, op_maximal(s, {min_support})", 10 * POINTS)
+    counters = datasets.create(bench, "noisy_counters", f"""
+        SELECT id, (SELECT opseries_agg(v)
+                    FROM (SELECT sum(floor(random() * 10)) OVER (ORDER BY i) + id AS v
+                          FROM generate_series(1, {POINTS}) AS i) AS made) AS s
+        FROM generate_series(1, 60) AS id""")
+    through_files(bench, "`op_mine` at 1,000, 60 noisy counters of a million points",
+                  large.mine(counters), 60 * POINTS)
 
 
 def run(bench: Bench) -> None:
-    for kind, min_support in (("walk", 2), ("rising", 10), ("drifting", 10)):
-        through_files(bench, kind, min_support)
     for kind in ("constant", "rising", "sawtooth"):
         # Constant and rising data have a closed pattern for each point, and one maximal pattern.
         for miner in ("op_maximal", "op_closed"):
