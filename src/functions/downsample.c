@@ -2,7 +2,7 @@
 #include "postgres.h"
 
 #include "core/base/sort.h"
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "types/points.h"
 
 /* Spoils the keys. */

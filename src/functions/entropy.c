@@ -6,8 +6,8 @@
 #include "utils/builtins.h"
 
 #include "core/base/sort.h"
-#include "functions/call.h"
-#include "functions/window_classes.h"
+#include "functions/support/call.h"
+#include "functions/support/window_classes.h"
 #include "types/series.h"
 
 /* Up to this length, every possible shape can have a counter of its own. */

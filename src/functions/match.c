@@ -1,8 +1,8 @@
 /* Matching one pattern: op_match, op_count and the operators. */
 #include "postgres.h"
 
-#include "functions/call.h"
-#include "functions/prepared.h"
+#include "functions/support/call.h"
+#include "functions/support/prepared.h"
 #include "types/series.h"
 
 typedef struct match_rows

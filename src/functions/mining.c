@@ -1,7 +1,7 @@
 /* op_maximal, op_closed and op_frequent, over one series or a collection. */
 #include "postgres.h"
 
-#include "functions/collection.h"
+#include "functions/support/collection.h"
 #include "functions/mining.h"
 #include "types/pattern.h"
 #include "types/series.h"

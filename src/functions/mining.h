@@ -3,7 +3,7 @@
 #define OPST_FUNCTIONS_MINING_H
 
 #include "core/mining/mining.h"
-#include "functions/call.h"
+#include "functions/support/call.h"
 
 /* min_support is the second argument, and min_length and max_length begin at `lengths`. */
 extern mining_request mining_request_of(FunctionCallInfo fcinfo, mining_kind kind, int lengths);

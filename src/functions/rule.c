@@ -7,8 +7,8 @@
 #include "utils/builtins.h"
 
 #include "core/match/rule.h"
-#include "functions/call.h"
-#include "functions/prepared.h"
+#include "functions/support/call.h"
+#include "functions/support/prepared.h"
 #include "types/series.h"
 #include "types/spelling.h"
 

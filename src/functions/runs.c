@@ -5,7 +5,7 @@
 
 #include "utils/builtins.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "types/series.h"
 
 /* A step to or from a gap fails every comparison. */

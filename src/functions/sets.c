@@ -5,8 +5,8 @@
 
 #include "core/base/sort.h"
 #include "core/heap/forest.h"
-#include "functions/call.h"
-#include "functions/prepared.h"
+#include "functions/support/call.h"
+#include "functions/support/prepared.h"
 #include "server/settings.h"
 #include "types/arrays.h"
 #include "types/pattern.h"

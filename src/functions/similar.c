@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-#include "functions/call.h"
-#include "functions/collection.h"
-#include "functions/prepared.h"
+#include "functions/support/call.h"
+#include "functions/support/collection.h"
+#include "functions/support/prepared.h"
 #include "functions/similar.h"
 #include "server/settings.h"
 #include "types/pattern.h"

@@ -5,7 +5,7 @@
 
 #include "utils/timestamp.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "types/pattern.h"
 #include "types/series.h"
 

@@ -2,7 +2,7 @@
 #include "postgres.h"
 
 #include "core/tree/squares.h"
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "server/settings.h"
 #include "types/series.h"
 

@@ -6,9 +6,9 @@
 #include "utils/builtins.h"
 
 #include "core/match/shape.h"
-#include "functions/call.h"
-#include "functions/prepared.h"
-#include "functions/window_classes.h"
+#include "functions/support/call.h"
+#include "functions/support/prepared.h"
+#include "functions/support/window_classes.h"
 #include "types/pattern.h"
 #include "types/series.h"
 

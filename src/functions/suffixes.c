@@ -6,7 +6,7 @@
 
 #include "core/base/sort.h"
 #include "core/sparse/suffixes.h"
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "types/arrays.h"
 #include "types/series.h"
 

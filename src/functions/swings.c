@@ -5,8 +5,8 @@
 
 #include "utils/builtins.h"
 
-#include "functions/call.h"
-#include "functions/printed.h"
+#include "functions/support/call.h"
+#include "functions/support/printed.h"
 #include "types/points.h"
 
 typedef enum swing_kind

@@ -6,8 +6,8 @@
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
-#include "functions/call.h"
-#include "functions/printed.h"
+#include "functions/support/call.h"
+#include "functions/support/printed.h"
 #include "types/calendar.h"
 #include "types/series.h"
 

@@ -13,7 +13,7 @@
 #include "utils/selfuncs.h"
 #include "utils/spccache.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "functions/planner/estimates.h"
 #include "index/am.h"
 #include "index/pages/meta.h"

@@ -9,7 +9,7 @@
 #include "utils/rangetypes.h"
 #include "utils/timestamp.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "functions/draw/plot.h"
 #include "functions/draw/ticks.h"
 #include "types/arrays.h"

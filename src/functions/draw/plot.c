@@ -5,7 +5,7 @@
 
 #include "datatype/timestamp.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "functions/draw/plot.h"
 
 #define MAX_SIZE 10000

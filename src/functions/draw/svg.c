@@ -4,9 +4,9 @@
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "functions/draw/plot.h"
-#include "functions/prepared.h"
+#include "functions/support/prepared.h"
 #include "types/series.h"
 
 typedef struct picture

@@ -13,7 +13,7 @@
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "functions/planner/estimates.h"
 #include "functions/planner/series_size.h"
 #include "types/arrays.h"

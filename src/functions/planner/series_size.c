@@ -11,7 +11,7 @@
 #include "utils/rel.h"
 #include "utils/selfuncs.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "functions/planner/series_size.h"
 #include "types/arrays.h"
 #include "types/series.h"

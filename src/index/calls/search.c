@@ -8,7 +8,7 @@
 #include "storage/predicate.h"
 #include "utils/snapmgr.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "index/calls/named_index.h"
 #include "index/pages/pending.h"
 #include "index/scan.h"

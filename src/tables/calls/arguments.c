@@ -8,7 +8,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/calls/arguments.h"
 #include "tables/earlier/earlier.h"
 #include "tables/source/source.h"

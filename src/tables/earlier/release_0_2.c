@@ -9,7 +9,7 @@
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/earlier/release_0_1.h"
 #include "tables/earlier/release_0_2.h"
 #include "tables/source/sql.h"

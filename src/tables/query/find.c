@@ -1,7 +1,7 @@
 /* op_find: the matches of a pattern, by sensor and then by time. */
 #include "postgres.h"
 
-#include "functions/prepared.h"
+#include "functions/support/prepared.h"
 #include "tables/query/match_feed.h"
 #include "tables/query/narrowing.h"
 #include "types/pattern.h"

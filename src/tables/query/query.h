@@ -2,7 +2,7 @@
 #ifndef OPST_QUERY_H
 #define OPST_QUERY_H
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/query/reader.h"
 #include "tables/remote/remote.h"
 #include "tables/stored/followed.h"

@@ -5,7 +5,7 @@
 #include "utils/builtins.h"
 #include "utils/guc.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "server/scope.h"
 #include "tables/query/window_feed.h"
 #include "tables/refresh/matches.h"

@@ -13,7 +13,7 @@
 #include "utils/snapmgr.h"
 #include "utils/syscache.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/shown/access.h"
 #include "tables/source/sql.h"
 #include "tables/stored/catalog.h"

@@ -6,7 +6,7 @@
 
 #include "utils/snapmgr.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/shown/access.h"
 #include "tables/stored/day_cutter.h"
 #include "tables/stored/debts.h"

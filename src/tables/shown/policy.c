@@ -14,7 +14,7 @@
 #include "utils/memutils.h"
 #include "utils/rel.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/query/match_feed.h"
 #include "tables/query/query.h"
 #include "tables/shown/access.h"

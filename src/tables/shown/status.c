@@ -9,7 +9,7 @@
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/earlier/earlier.h"
 #include "tables/query/reader.h"
 #include "tables/source/citus.h"

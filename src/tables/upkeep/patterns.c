@@ -4,7 +4,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "tables/source/sql.h"
 #include "tables/stored/pieces.h"
 #include "tables/upkeep/patterns.h"

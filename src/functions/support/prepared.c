@@ -9,8 +9,8 @@
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 
-#include "functions/call.h"
-#include "functions/prepared.h"
+#include "functions/support/call.h"
+#include "functions/support/prepared.h"
 #include "types/pattern.h"
 
 #define HASHED_BYTES 128

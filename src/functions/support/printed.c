@@ -7,7 +7,7 @@
 #include "utils/numeric.h"
 
 #include "core/store/decimal.h"
-#include "functions/printed.h"
+#include "functions/support/printed.h"
 #include "server/scope.h"
 
 #define KNOWN_MULTIPLES 1024

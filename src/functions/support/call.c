@@ -7,7 +7,7 @@
 #include "utils/timestamp.h"
 #include "utils/tuplestore.h"
 
-#include "functions/call.h"
+#include "functions/support/call.h"
 #include "server/settings.h"
 
 /*

@@ -1,7 +1,7 @@
 /* Reads the series of an array in any order, one at a time. */
 #include "postgres.h"
 
-#include "functions/collection.h"
+#include "functions/support/collection.h"
 #include "types/arrays.h"
 #include "types/series.h"
 

@@ -2,8 +2,8 @@
 #include "postgres.h"
 
 #include "core/match/shape.h"
-#include "functions/call.h"
-#include "functions/window_classes.h"
+#include "functions/support/call.h"
+#include "functions/support/window_classes.h"
 
 uint32
 classes_length(int32 length)
