@@ -1,4 +1,4 @@
-/* op_downsample. */
+/* op_downsample: a shorter series, with one point for each group of points. */
 #include "postgres.h"
 
 #include "core/base/sort.h"

@@ -1,4 +1,4 @@
-/* op_match_rule. */
+/* op_match_rule: the windows that obey a rule, which may leave some pairs free. */
 #include "postgres.h"
 
 #include "catalog/pg_type.h"

@@ -1,4 +1,4 @@
-/* op_runs. */
+/* op_runs: the streaks in which a series keeps rising, falling or level. */
 #include "postgres.h"
 
 #include <math.h>

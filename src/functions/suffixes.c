@@ -1,4 +1,4 @@
-/* op_suffixes. */
+/* op_suffixes: the suffixes of a series, in the tree's order. */
 #include "postgres.h"
 
 #include "common/pg_prng.h"

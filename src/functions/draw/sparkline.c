@@ -1,4 +1,4 @@
-/* op_sparkline. */
+/* op_sparkline: a series as one line of block characters. */
 #include "postgres.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-/* op_index_check. */
+/* op_index_check: verifies an index's pages and segments. */
 #include "postgres.h"
 
 #include "index/am.h"

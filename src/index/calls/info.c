@@ -1,4 +1,4 @@
-/* op_index_info. */
+/* op_index_info: what an index holds, summed over its segments. */
 #include "postgres.h"
 
 #include "access/htup_details.h"

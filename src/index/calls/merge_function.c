@@ -1,4 +1,4 @@
-/* op_index_merge. */
+/* op_index_merge: merges an index's segments without waiting for a vacuum. */
 #include "postgres.h"
 
 #include "miscadmin.h"
