@@ -78,6 +78,12 @@ SELECT shape_no, support, count(*), count(DISTINCT round(extract(epoch FROM star
 FROM op_find_recurring('planted', '5 hours', k => 9) GROUP BY 1, 2 ORDER BY 1;
 SELECT DISTINCT support FROM op_find_recurring('planted', '5 hours', min_support => 5);
 
+-- Bursts of noise that only begin alike: the flat window that ends in that beginning is no shape.
+CREATE TABLE bursts AS
+SELECT at(i) AS ts, CASE WHEN i % 301 < 2 THEN 900 WHEN i % 301 < 40 THEN brute.noise(1, i, 2000) - 1000 ELSE 0 END AS value
+FROM generate_series(150, 2000) AS i;
+SELECT count(*) FROM op_find_recurring('bursts', '150 minutes', 6, max_distance => 0.01);
+
 -- A shape's rows are those of op_find_like.
 SELECT count(*), count(*) FILTER (WHERE rest <> ARRAY(
 	SELECT (start_time, distance)::text FROM op_find_like(source, first, last, sensor, NULL, coalesce(bound, farthest), step, tolerance, sensors => ARRAY[sensor])))

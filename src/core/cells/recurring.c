@@ -57,6 +57,21 @@ meets_shape(const shape_search *state, uint32_t place)
 	return state->is_covered[place] || state->is_covered[place + state->board.length - 1];
 }
 
+/* One that moves only at an end is the edge of an event, which another window frames better. */
+static bool
+moves_inside(const cell_board *board, uint32_t place)
+{
+	uint32_t margin = board->length / GRID;
+	double low = HUGE_VAL, high = -HUGE_VAL;
+
+	for (uint32_t at = place + margin; at < place + board->length - margin; at++)
+	{
+		low = HOST_MIN(low, board->values[at]);
+		high = HOST_MAX(high, board->values[at]);
+	}
+	return high - low > board->tolerance;
+}
+
 static void
 scan(shape_search *state, uint32_t first, uint32_t end)
 {
@@ -109,7 +124,8 @@ rate(shape_search *state, uint32_t place)
 	double reach, sum = 0;
 
 	if (place >= state->board.windows || !state->board.is_window[place] ||
-	    meets_shape(state, place) || (moves = board_choose(&state->board, place)) == 0)
+	    meets_shape(state, place) || !moves_inside(&state->board, place) ||
+	    (moves = board_choose(&state->board, place)) == 0)
 		return rated;
 	reach = REACH * moves;
 	rated.bound = isnan(request->max_distance) ? (uint32_t) reach
