@@ -67,16 +67,22 @@ query(q{CREATE TABLE ordered AS SELECT i % 3 AS sensor, to_timestamp(i) AS ts, b
 for my $table (qw(ordered shuffled))
 {
 	my ($tries, $partly, @wrong) = (0, 0);
+
+	# brute.find would take seconds each time.
+	my $matches = "SELECT sensor::text, ts, last FROM (SELECT *, lead(value) OVER w AS b, lead(value, 2) OVER w AS c, lead(ts, 2) OVER w AS last
+		FROM $table WINDOW w AS (PARTITION BY sensor ORDER BY ts)) AS windows WHERE value < c AND c < b";
+	my $wrong = "SELECT brute.differences(\$\$SELECT * FROM op_find('$table', '{1,3,2}')\$\$, '$matches')";
 	my $stored = "SELECT points BETWEEN 1 AND 100000 AND problem ~ 'not been finished' FROM op_followed WHERE source = '$table'::regclass";
 	while ($node->psql('postgres', 'SET statement_timeout = ' . (20 + 5 * $tries) . "; CALL op_refresh('$table', '{\"{1,3,2}\"}')") && ++$tries < 300)
 	{
 		$partly += query($stored) eq 't';
 		query("UPDATE $table SET value = 8 - value WHERE ts = to_timestamp($tries * 9973 % 120000); DELETE FROM $table WHERE ts = to_timestamp($tries * 7)");
-		push @wrong, query("SELECT brute.find_wrong('$table', '{1,3,2}')") if $tries % 4 == 2;
+		push @wrong, query($wrong) if $tries % 4 == 2;
 	}
 	cmp_ok($partly, '>', 0, "$table: tries that timed out kept their points");
-	is(join('', @wrong) . right($table), '0|', 'the answers were right, and in the end all is stored');
-	is(query("SELECT brute.differences('SELECT sensor::text, start_time, end_time FROM ${table}_matches', \$\$SELECT * FROM brute.find('$table', '{1,3,2}')\$\$);
+	is(join('', @wrong) . query("$wrong; SELECT stale_points, problem FROM op_followed WHERE source = '$table'::regclass"), '0|',
+		'the answers were right, and in the end all is stored');
+	is(query("SELECT brute.differences('SELECT sensor::text, start_time, end_time FROM ${table}_matches', '$matches');
 		SELECT points - (SELECT count(*) FROM $table) FROM op_followed WHERE source = '$table'::regclass"), 0, 'with its matches');
 }
 

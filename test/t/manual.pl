@@ -18,9 +18,9 @@ for my $page (grep { !$elsewhere{$_} } 'README.md', glob 'docs/*.md docs/recipes
 	check_example($node, $database, $_, $page) for sql_blocks($page);
 
 	# A recipe's picture is what its query draws.
-	my $picture = $page =~ s/\.md$/.svg/r;
+	my ($picture) = map { "docs/recipes/$_" } slurp_file($page) =~ /\]\(([\w-]+\.svg)\)/;
 	my ($chart) = grep { /op_chart/ } map { $_->{sql} } sql_blocks($page);
-	is($node->safe_psql($database, $chart), slurp_file($picture) =~ s/\n+\z//r, $picture) if slurp_file($page) =~ /\]\([^\/]*\.svg\)/;
+	is($node->safe_psql($database, $chart), slurp_file($picture) =~ s/\n+\z//r, $picture) if $picture;
 }
 
 $node->safe_psql('postgres', 'CREATE DATABASE tour');
