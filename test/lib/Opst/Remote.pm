@@ -41,7 +41,7 @@ my @calls = ("op_find(%s, '{2,3,1}'%s)", "op_find(%s, '{1,1,2}', 'cartesian'%s)"
 	"op_find_similar(%s, '{1,3,2,5,4,6,1}', 1%s)", "op_find_similar(%s, '{1,2,3}', 5%s)", "op_find_similar(%s, '{2,1,4,3,3}', 40%s)",
 	"op_find_similar(%s, '{1,3,2,5,4}', NULL, 0.2%s)", 'op_mine(%s, 9%s)', "op_mine(%s, 30, 'frequent'%s)", 'op_series(%s%s)',
 	"op_find_like(%s, example => '{1,30,9,20}', k => 12%s)", "op_find_like(%s, '2024-03-31', '2024-04-02', OWN, 30, stretch => 1.3%s)",
-	"op_find_unusual(%s, step => '3 hours'%s)", "op_find_unusual(%s, '1 day', 30, '2024-04-03', '12 hours'%s)", "op_find_recurring(%s, '26 hours', 2, 4, 0.45%s)");
+	"op_find_unusual(%s, step => '3 hours'%s)", "op_find_unusual(%s, '36 hours', 30, '2024-04-03', '3 hours'%s)", "op_find_recurring(%s, '26 hours', 2, 4, 0.45%s)");
 
 # The same rows in the same order. `$table` holds what one.`$name` does.
 sub answers_agree
