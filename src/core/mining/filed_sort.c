@@ -39,7 +39,6 @@ build_part(void *arg)
 
 	/* After long repeats the next part is likely to have them too, so it gives up early. */
 	goal.patient &= !state->met_repeats;
-	state->tree = (suffix_tree){0};
 	state->met_repeats = !parts_build(state->plan, state->number, goal, &state->tree);
 	return !state->met_repeats;
 }

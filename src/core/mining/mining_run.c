@@ -56,18 +56,15 @@ mine_whole(void *arg)
 static bool
 mine_alone(mining_crew *crew, const parts_plan *plan, part_nodes *all)
 {
-	suffix_tree tree = {0};
-
 	for (uint32_t number = 0; number < plan->count; number++)
 	{
 		part_nodes part;
 
-		if (!parts_mine(plan, number, &tree, &part))
+		if (!parts_mine(plan, number, &part))
 			return false;
 		parts_append(all, &part);
 		crew_report(crew, parts_start(plan, number + 1));
 	}
-	tree_release(&tree);
 	return true;
 }
 

@@ -43,14 +43,17 @@ parts_build(const parts_plan *plan, uint32_t number, tree_goal goal, suffix_tree
 }
 
 bool
-parts_mine(const parts_plan *plan, uint32_t number, suffix_tree *tree, part_nodes *nodes)
+parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes)
 {
+	suffix_tree tree;
+
 	*nodes = (part_nodes){0};
-	if (!parts_build(plan, number, plan->goal, tree))
+	if (!parts_build(plan, number, plan->goal, &tree))
 		return false;
-	nodes_collect(&nodes->list, tree, plan->goal.min_support, plan->points);
+	nodes_collect(&nodes->list, &tree, plan->goal.min_support, plan->points);
 	if (plan->series.count > 0)
-		nodes->repeats = series_repeats(&plan->series, &nodes->list, tree);
+		nodes->repeats = series_repeats(&plan->series, &nodes->list, &tree);
+	tree_release(&tree);
 	for (uint32_t i = 0; i < nodes->list.count; host_tick(i++))
 		nodes->list.nodes[i].first_leaf += parts_start(plan, number);
 	return true;

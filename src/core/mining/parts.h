@@ -64,11 +64,9 @@ extern void parts_count_top(parts_plan *plan, part_nodes *top);
  */
 extern uint32_t parts_divide(parts_plan *plan, size_t most, uint32_t processes);
 
-/* A part's tree, or its nodes. They return false on long repeats, so call them in an attempt.
- * `tree` is zeroed or an earlier part's, as for tree_build_part. */
+/* A part's tree, or its nodes. They return false on long repeats, so call them in an attempt. */
 extern bool parts_build(const parts_plan *plan, uint32_t number, tree_goal goal, suffix_tree *tree);
-extern bool parts_mine(const parts_plan *plan, uint32_t number, suffix_tree *tree,
-                       part_nodes *nodes);
+extern bool parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes);
 
 /* Both take over the second list. Parts are appended in order, and the top is merged in last. */
 extern void parts_append(part_nodes *all, part_nodes *part);

@@ -190,8 +190,8 @@ tree_build_part(suffix_tree *tree, const packed_text *text, const tree_part *par
 	for (uint32_t b = 0; b < buckets; b++)
 		next[b] = part->starts[part->first + b] - part->starts[part->first];
 	tree->count = part->starts[part->end] - part->starts[part->first];
-	tree->starts = host_resize(tree->starts, tree->count * sizeof(uint32_t));
-	keys = host_resize(tree->common, tree->count * sizeof(uint64_t));
+	keys = HOST_NEW(uint64_t, tree->count);
+	tree->starts = HOST_NEW(uint32_t, tree->count);
 	deal_part(text, part, HOST_MIN(goal.max_depth, SHAPE_POINTS), next, keys, tree->starts);
 	for (uint32_t b = 0; b < buckets; start = next[b++])
 		sort_tagged_groups(keys + start, tree->starts + start, next[b] - start, goal.min_support);

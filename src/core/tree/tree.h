@@ -43,8 +43,7 @@ typedef struct tree_part
 	const uint32_t *starts; /* by such a key: how many suffixes have lower ones */
 } tree_part;
 
-/* Returns false, with the tree not in order, if it meets long repeats. The tree is zeroed or an
- * earlier part's, whose memory is used again: fresh pages are slow. */
+/* Returns false, with the tree not in order, if it meets long repeats. */
 extern bool tree_build_part(suffix_tree *tree, const packed_text *text, const tree_part *part,
                             tree_goal goal);
 

@@ -111,7 +111,6 @@ attempt_parts(void *arg)
 	team_member *member = arg;
 	team_shared *shared = member->shared;
 	const parts_plan *plan = member->plan;
-	suffix_tree tree = {0};
 	uint32 number;
 
 	member->kept = HOST_NEW_ZERO(part_nodes, plan->count);
@@ -122,13 +121,12 @@ attempt_parts(void *arg)
 		uint32 done;
 
 		pg_atomic_write_u32(&shared->takers[number], member->process + 2);
-		if (!parts_mine(plan, number, &tree, &member->kept[number]))
+		if (!parts_mine(plan, number, &member->kept[number]))
 			return false;
 		done = pg_atomic_add_fetch_u32(&shared->done, size);
 		if (member->crew != NULL)
 			crew_report(member->crew, done);
 	}
-	tree_release(&tree);
 	return true;
 }
 
