@@ -47,6 +47,7 @@ def memory_status(pid: int) -> dict[str, int]:
 class Bench:
     def __init__(self, peer: Optional[Path], server: str = "") -> None:
         self.peer = peer
+        self.server = server
         self.connection = connect(server)
         self.rows: list[str] = []
         self.other_tables: list[str] = []
@@ -76,7 +77,7 @@ class Bench:
 
     def peak(self, sql: str) -> int:
         """What a new backend's private memory grows by, at most, while it runs the statement."""
-        with connect() as connection:
+        with connect(self.server) as connection:
             connection.execute("SELECT op_count('{1}', '{1}')")
             before = memory_status(connection.info.backend_pid)
             connection.execute(sql)
