@@ -44,7 +44,7 @@ def run_mining(bench: Bench) -> None:
             queries = {each: f"SELECT count(*) FROM {datasets.ecg(each)}, {miner}(s, 10)"
                        for each in (ours, last)}
             rounds = [[each.time(sql, 1) for each, sql in queries.items()] for _ in range(9)]
-            own, theirs = map(statistics.median, zip(*rounds))
+            own, theirs = (statistics.median(times) for times in zip(*rounds))
             peaks = " against ".join(f"{each.peak(sql) / 1e6:.1f} MB"
                                      for each, sql in queries.items())
             bench.faster(f"`{miner}` at 10, ECG-5M", own, "0.2.0", theirs, 1.4, peaks)

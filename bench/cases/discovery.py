@@ -28,8 +28,8 @@ def stump_seconds(values: list[float]) -> Optional[float]:
 
 
 def scamp_seconds(values: list[float]) -> Optional[float]:
-    program = os.environ.get("OPST_SCAMP")
-    if program is None:
+    program = os.environ.get("OPST_SCAMP", "")
+    if not program:
         return None
     with tempfile.TemporaryDirectory() as folder:
         numpy.savetxt(f"{folder}/values", values)
