@@ -71,25 +71,6 @@ SCOPED_FUNCTION(op_slice, RETURNS_VARLENA)
 	                call_bound(fcinfo, 2, PG_INT32_MAX));
 }
 
-/* How many points come before `time`, or at it too. */
-static uint32
-points_before(store_reader *series, TimestampTz time, bool at_too)
-{
-	uint32 low = 0, high = series->length;
-
-	while (low < high)
-	{
-		uint32 middle = (low + high) / 2;
-		TimestampTz there = store_time_at(series, middle);
-
-		if (there < time || (at_too && there == time))
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
-}
-
 SCOPED_FUNCTION(op_between, RETURNS_VARLENA)
 {
 	store_reader series;
@@ -99,8 +80,9 @@ SCOPED_FUNCTION(op_between, RETURNS_VARLENA)
 		PG_RETURN_NULL();
 	series_open(&series, PG_GETARG_DATUM(0));
 	series_require_times(&series, "op_between");
-	start = PG_ARGISNULL(1) ? 0 : points_before(&series, PG_GETARG_TIMESTAMPTZ(1), false);
-	end = PG_ARGISNULL(2) ? series.length : points_before(&series, PG_GETARG_TIMESTAMPTZ(2), true);
+	start = PG_ARGISNULL(1) ? 0 : store_points_before(&series, PG_GETARG_TIMESTAMPTZ(1), false);
+	end = PG_ARGISNULL(2) ? series.length
+	                      : store_points_before(&series, PG_GETARG_TIMESTAMPTZ(2), true);
 	return slice_of(&series, start, end);
 }
 

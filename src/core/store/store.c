@@ -312,3 +312,21 @@ store_all_times(store_reader *reader)
 	store_read_times(reader, 0, reader->length, times);
 	return times;
 }
+
+uint32_t
+store_points_before(store_reader *reader, int64_t time, bool at_too)
+{
+	uint32_t low = 0, high = reader->length;
+
+	while (low < high)
+	{
+		uint32_t middle = (low + high) / 2;
+		int64_t there = store_time_at(reader, middle);
+
+		if (there < time || (at_too && there == time))
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}

@@ -69,6 +69,9 @@ extern void store_read_values(store_reader *reader, uint32_t start, uint32_t cou
 extern void store_read_times(store_reader *reader, uint32_t start, uint32_t count, int64_t *out);
 extern int64_t store_time_at(store_reader *reader, uint32_t position);
 
+/* How many points of a timed series come before `time`, or at it too. */
+extern uint32_t store_points_before(store_reader *reader, int64_t time, bool at_too);
+
 /* Visits every point in order: for (store_begin(&at, reader); store_next(&at);) use(at.value); */
 typedef struct store_cursor
 {

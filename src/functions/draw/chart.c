@@ -102,31 +102,12 @@ cover_of(FunctionCallInfo fcinfo, plot *drawing, ArrayType *marks)
 	return cover;
 }
 
-/* How many points come before a time, or at it too. */
-static uint32
-points_before(store_reader *series, TimestampTz time, bool at_too)
-{
-	uint32 low = 0, high = series->length;
-
-	while (low < high)
-	{
-		uint32 middle = (low + high) / 2;
-		TimestampTz there = store_time_at(series, middle);
-
-		if (there < time || (at_too && there == time))
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
-}
-
 static int
 column_of_time(plot *drawing, TimestampTz time, bool is_end)
 {
 	if (drawing->by_time)
 		return plot_column_at(drawing, (double) time);
-	return plot_column_of(drawing, points_before(&drawing->series, time, is_end) - is_end);
+	return plot_column_of(drawing, store_points_before(&drawing->series, time, is_end) - is_end);
 }
 
 /* The same for pairs of times. Those with a NULL, or beside the series, are left out. */
