@@ -1,12 +1,5 @@
 /* Computes shape keys, one at a time or for many neighbouring positions at once. */
-#include "core/match/shape.h"
-#include "core/base/simd.h"
-
-#define TILE 1024
-
-/* Rows are filled in whole vectors, since a loop's odd end would cost as much as all the rest. */
-#define LANES 64
-#define ROW (TILE + LANES)
+#include "core/match/shape_tile.h"
 
 #define GATHERED 32
 
@@ -98,6 +91,13 @@ letter_rows(const void *restrict codes, int width, size_t count, size_t points,
 	memset(copy, 0, LANES * width);
 	memcpy(copy + LANES * width, codes, read * width);
 	memset(copy + (LANES + read) * width, 0, (padded - read) * width);
+#ifdef __x86_64__
+	if (simd_active == SIMD_AVX512 && relation == MATCH_ORDER && (width == 2 || width == 4))
+	{
+		shape_rows_avx512(copy + LANES * width, width, padded, points, rows);
+		return;
+	}
+#endif
 	for (size_t t = 1; t < points; t++)
 		for (size_t p = 0; p < padded; p++)
 		{
@@ -156,6 +156,13 @@ key_tile_body(const void *codes, int width, uint32_t count, uint32_t points,
 
 	for (uint32_t j = 0; j < SHAPE_POINTS; j++)
 		field[j] = rows[j >= points ? 0 : relation == MATCH_TREND ? 1 : j] + j;
+#ifdef __x86_64__
+	if (simd_active == SIMD_AVX512)
+	{
+		shape_join_avx512(field, count, ones, keys);
+		return;
+	}
+#endif
 	for (size_t i = 0; i < count; i++)
 	{
 		uint32_t high = (uint32_t) join_fields(field, i, 1, 5) << 13 | join_fields(field, i, 6, 8);
@@ -229,8 +236,8 @@ shape_keys_packed(const packed_text *text, uint32_t start, uint32_t count, uint3
                   uint64_t *keys)
 {
 	/* Callers go through a text that is far larger than the cache, and would wait for each tile. */
-	for (size_t at = (size_t) start + count;
-	     at < HOST_MIN(start + 2 * (size_t) count, text->length); at += 16)
+	for (size_t at = start + 2 * (size_t) count;
+	     at < HOST_MIN(start + 3 * (size_t) count, text->length); at += 64 / text->width)
 		__builtin_prefetch(packed_address(text, at), 0, 2);
 	shape_keys_of_codes(packed_address(text, start), text->width, count, points, MATCH_ORDER, keys);
 	cut_keys(packed_address(text, start), text->width, count, points, keys);
