@@ -12,6 +12,10 @@
 #include "server/settings.h"
 
 #define MEGABYTE ((size_t) 1024 * 1024)
+#define HUGE_PAGE_BYTES (2 * MEGABYTE)
+
+/* More than palloc and malloc put around a block, and less than a page. */
+#define HEADER_BYTES 1024
 
 /* A reader's buffers are smaller than this, so no limit can stop a series from being dumped. */
 #define UNCHECKED_BYTES (MEGABYTE / 4)
@@ -136,6 +140,18 @@ host_alloc_zero(size_t bytes)
 	return memory;
 }
 
+/*
+ * Growing may move a block, which breaks up its huge pages. Linux keeps them if the mapping's
+ * length, headers included, is a multiple of theirs.
+ */
+static size_t
+size_to_grow_to(size_t bytes, size_t held)
+{
+	size_t rounded = TYPEALIGN(HUGE_PAGE_BYTES, bytes + HEADER_BYTES) - HEADER_BYTES;
+
+	return bytes >= 16 * HUGE_PAGE_BYTES && rounded - held <= host_room() ? rounded : bytes;
+}
+
 void *
 host_resize(void *memory, size_t bytes)
 {
@@ -147,7 +163,10 @@ host_resize(void *memory, size_t bytes)
 	held = GetMemoryChunkSpace(memory);
 	is_counted = innermost != NULL || GetMemoryChunkContext(memory) == CurrentMemoryContext;
 	if (bytes > UNCHECKED_BYTES && bytes > held)
+	{
 		host_expect(is_counted ? bytes - held : bytes);
+		bytes = size_to_grow_to(bytes, is_counted ? held : 0);
+	}
 	return advise_huge_pages(repalloc_huge(memory, bytes), bytes);
 }
 
