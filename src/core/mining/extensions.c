@@ -14,11 +14,8 @@
 /* The positions at which links start, and the node of each, in order of position. */
 typedef struct link_marks
 {
-	struct mark_word
-	{
-		uint32_t bits;
-		uint32_t before;
-	} * words;
+	uint64_t *bits;
+	uint32_t *before; /* the marks before each word of bits */
 	uint32_t *nodes;
 } link_marks;
 
@@ -37,9 +34,8 @@ link_position(const suffix_tree *tree, const tree_node *nodes, uint32_t number)
 HOST_INLINE uint32_t
 mark_number(const link_marks *links, uint32_t position)
 {
-	struct mark_word word = links->words[position / 32];
-
-	return word.before + bits_count(word.bits & ((1U << position % 32) - 1));
+	return links->before[position / 64] +
+	       bits_count(links->bits[position / 64] & (((uint64_t) 1 << position % 64) - 1));
 }
 
 /* The loops over a batch are tight, so that many fetches from memory are under way at once. */
@@ -53,7 +49,7 @@ link_positions(const link_marks *links, const node_list *list, const suffix_tree
 	for (uint32_t i = 0; i < count; i++)
 	{
 		positions[i] = link_position(tree, list->nodes, first + i);
-		__builtin_prefetch(&links->words[positions[i] / 32]);
+		__builtin_prefetch(&links->bits[positions[i] / 64]);
 	}
 	return count;
 }
@@ -75,15 +71,16 @@ mark_links(link_marks *links, const node_list *list, const suffix_tree *tree, ui
 {
 	uint32_t total = 0, places[BATCH];
 
-	links->words = HOST_NEW_ZERO(struct mark_word, length / 32 + 1);
+	links->bits = HOST_NEW_ZERO(uint64_t, length / 64 + 1);
+	links->before = HOST_NEW(uint32_t, length / 64 + 1);
 	links->nodes = HOST_NEW(uint32_t, list->count);
 	for (uint32_t first = 0; first < list->count; first += BATCH)
 		for (uint32_t i = link_positions(links, list, tree, first, places); i-- > 0;)
-			links->words[places[i] / 32].bits |= 1U << places[i] % 32;
-	for (uint32_t i = 0; i <= length / 32; i++)
+			links->bits[places[i] / 64] |= (uint64_t) 1 << places[i] % 64;
+	for (uint32_t i = 0; i <= length / 64; i++)
 	{
-		links->words[i].before = total;
-		total += bits_count(links->words[i].bits);
+		links->before[i] = total;
+		total += bits_count(links->bits[i]);
 	}
 	for (uint32_t first = 0; first < list->count; first += BATCH)
 	{
@@ -95,33 +92,57 @@ mark_links(link_marks *links, const node_list *list, const suffix_tree *tree, ui
 	}
 }
 
-/* Turns each start into the node whose link lands above that leaf, or NODE_NONE. */
-static void
+/* A bit for each of `count` positions that is marked. */
+HOST_INLINE void
+find_marked_body(const uint64_t *marks, const uint32_t *positions, size_t count, uint64_t *found)
+{
+	for (size_t first = 0; first < count; first += 64)
+	{
+		uint64_t word = 0;
+
+		for (size_t i = first; i < HOST_MIN(count, first + 64); i++)
+			word |= (marks[positions[i] / 64] >> positions[i] % 64 & 1) << i % 64;
+		found[first / 64] = word;
+	}
+}
+
+SIMD_VARIANTS(find_marked,
+              (const uint64_t *marks, const uint32_t *positions, size_t count, uint64_t *found),
+              (marks, positions, count, found))
+
+/* The leaves above which a link lands, as bits, and in their order the nodes of those links. */
+typedef struct link_sources
+{
+	uint64_t *leaves;
+	uint32_t *nodes;
+	uint32_t count;
+} link_sources;
+
+/* The nodes take the place of the starts. */
+static link_sources
 starts_to_sources(const node_list *list, suffix_tree *tree, uint32_t length)
 {
-	uint32_t leaves[BATCH] = {0}, places[BATCH] = {0};
+	link_sources sources = {HOST_NEW(uint64_t, tree->count / 64 + 1), tree->starts, 0};
 	link_marks links;
 
 	mark_links(&links, list, tree, length);
-	for (uint32_t leaf = 0; leaf < tree->count; host_check_interrupts())
+	for (uint32_t first = 0; first < tree->count; first += BATCH)
 	{
-		uint32_t found = 0;
+		uint32_t end = HOST_MIN(first + BATCH, tree->count), places[BATCH], found = 0;
 
-		for (uint32_t stop = HOST_MIN(leaf + BATCH, tree->count); leaf < stop; leaf++)
-		{
-			uint32_t position = tree->starts[leaf];
-
-			leaves[found] = leaf;
-			places[found] = position;
-			found += links.words[position / 32].bits >> position % 32 & 1;
-			tree->starts[leaf] = NODE_NONE;
-		}
+		find_marked(links.bits, tree->starts + first, end - first, sources.leaves + first / 64);
+		for (uint32_t leaf = first; leaf < end; leaf += 64)
+			for (uint64_t word = sources.leaves[leaf / 64]; word != 0; word &= word - 1)
+				places[found++] = tree->starts[leaf + __builtin_ctzll(word)];
 		positions_to_marks(&links, places, found);
 		for (uint32_t i = 0; i < found; i++)
-			tree->starts[leaves[i]] = links.nodes[places[i]];
+			sources.nodes[sources.count++] = links.nodes[places[i]];
+		host_check_interrupts();
 	}
-	host_free(links.words);
+	host_free(links.bits);
+	host_free(links.before);
 	host_free(links.nodes);
+	return sources;
 }
 
 /*
@@ -226,34 +247,34 @@ open_at(const landing *walk, uint32_t depth)
 }
 
 static void
-land_links(const node_list *list, const uint32_t *sources, uint32_t leaf, uint32_t *supports)
+land_links(const node_list *list, link_sources sources, uint32_t leaf_count, uint32_t *supports)
 {
 	landing walk = {list->nodes, list->count, HOST_NEW_ZERO(open_node, 64), 0, 64};
-	uint32_t leaves[BATCH] = {0}, depths[BATCH], counts[BATCH];
 
-	for (; leaf > 0; host_check_interrupts())
+	for (uint32_t end = leaf_count, first; end > 0; end = first)
 	{
-		uint32_t found = 0;
+		uint32_t leaves[BATCH], depths[BATCH], counts[BATCH], found = 0;
 
-		for (uint32_t stop = leaf - HOST_MIN(leaf, BATCH); leaf > stop;)
-		{
-			leaves[found] = --leaf;
-			found += sources[leaf] != NODE_NONE;
-		}
+		first = (end - 1) / BATCH * BATCH;
+		for (uint32_t leaf = first; leaf < end; leaf += 64)
+			for (uint64_t word = sources.leaves[leaf / 64]; word != 0; word &= word - 1)
+				leaves[found++] = leaf + __builtin_ctzll(word);
+		sources.count -= found;
 		for (uint32_t i = 0; i < found; i++)
 		{
-			depths[i] = list->nodes[sources[leaves[i]]].depth;
-			counts[i] = list->nodes[sources[leaves[i]]].support;
+			depths[i] = list->nodes[sources.nodes[sources.count + i]].depth;
+			counts[i] = list->nodes[sources.nodes[sources.count + i]].support;
 		}
-		for (uint32_t i = 0; i < found; i++)
+		while (found-- > 0)
 		{
 			uint32_t target;
 
-			move_to_leaf(&walk, leaves[i]);
-			target = open_at(&walk, depths[i] - 1);
+			move_to_leaf(&walk, leaves[found]);
+			target = open_at(&walk, depths[found] - 1);
 			if (target != NODE_NONE)
-				supports[target] = HOST_MAX(supports[target], counts[i]);
+				supports[target] = HOST_MAX(supports[target], counts[found]);
 		}
+		host_check_interrupts();
 	}
 	host_free(walk.open);
 }
@@ -272,11 +293,11 @@ extensions_to_right(const node_list *list)
 uint32_t *
 extensions_of(const node_list *list, suffix_tree *tree, uint32_t length)
 {
-	uint32_t *supports;
+	link_sources sources = starts_to_sources(list, tree, length);
+	uint32_t *supports = extensions_to_right(list);
 
-	starts_to_sources(list, tree, length);
-	supports = extensions_to_right(list);
-	land_links(list, tree->starts, tree->count, supports);
-	host_free(tree->starts);
+	land_links(list, sources, tree->count, supports);
+	host_free(sources.leaves);
+	host_free(sources.nodes);
 	return supports;
 }
