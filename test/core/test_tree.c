@@ -1,7 +1,7 @@
 /* The suffix tree, by each way of breaking ties, is in the order that the definition gives. */
 #include <math.h>
 
-#include "core/tree/tree_ties.h"
+#include "core/tree/tree_private.h"
 #include "harness.h"
 
 static void
@@ -34,7 +34,7 @@ full_tree(void)
 	test_text(&text, values, length);
 	tree_build(&tree, &text, 2);
 	check_order(&tree, values, length, NULL);
-	tree_link(&tree, &text);
+	tree_link(&tree, &(packed_text){text.ranks, text.length, 4});
 	check_order(&tree, values, length, NULL);
 }
 
@@ -114,7 +114,7 @@ long_runs(void)
 	test_text(&text, values, padded);
 	tree_build(&tree, &text, 2);
 	tree_build_top(&linked, &text, SHAPE_POINTS);
-	tree_link(&linked, &text);
+	tree_link(&linked, &(packed_text){text.ranks, text.length, 4});
 	CHECK(memcmp(tree.common, linked.common, tree.count * sizeof(uint32_t)) == 0);
 	for (uint32_t i = 0; i < tree.count; i++)
 		place[linked.starts[i]] = i;

@@ -39,7 +39,8 @@ build_part(void *arg)
 
 	/* After long repeats the next part is likely to have them too, so it gives up early. */
 	goal.patient &= !state->met_repeats;
-	state->met_repeats = !parts_build(state->plan, state->number, goal, &state->tree);
+	state->met_repeats = !parts_build(state->plan, state->number, goal,
+	                                  tree_space_create(state->plan->largest), &state->tree);
 	return !state->met_repeats;
 }
 

@@ -27,26 +27,16 @@ mine_whole(void *arg)
 {
 	mining_job *job = arg;
 	const parts_plan *plan = &job->plan;
-	rank_text text = {plan->text.codes, plan->text.length};
 	held_nodes found = {0};
 	suffix_tree tree;
 
-	if (plan->text.width != sizeof(uint32_t))
-	{
-		host_expect(text.length * (sizeof(uint32_t) + TREE_BYTES));
-		rank_text_create(&text, text.length);
-		for (uint32_t at = 0; at < text.length; at += BLOCK_POINTS, host_check_interrupts())
-			packed_ranks(&plan->text, at, HOST_MIN(BLOCK_POINTS, text.length - at),
-			             text.ranks + at);
-	}
-	tree_build_for(&tree, &text, (tree_goal){plan->goal.min_support, plan->goal.max_depth, false});
-	if (text.ranks != plan->text.codes)
-		host_free(text.ranks);
+	tree_build_for(&tree, &plan->text,
+	               (tree_goal){plan->goal.min_support, plan->goal.max_depth, false});
 	nodes_collect(&found.list, &tree, plan->goal.min_support, 1);
 	host_free(tree.common);
 	if (plan->series.count > 0)
 		found.repeats = series_repeats(&plan->series, &found.list, &tree);
-	found.extensions = extensions_of(&found.list, &tree, text.length);
+	found.extensions = extensions_of(&found.list, &tree, plan->text.length);
 	if (job->wants_parents)
 		found.parents = nodes_parents(&found.list);
 	job->found = found;
@@ -56,15 +46,18 @@ mine_whole(void *arg)
 static bool
 mine_alone(mining_crew *crew, const parts_plan *plan, part_nodes *all)
 {
+	tree_space space = tree_space_create(plan->largest);
+
 	for (uint32_t number = 0; number < plan->count; number++)
 	{
 		part_nodes part;
 
-		if (!parts_mine(plan, number, &part))
+		if (!parts_mine(plan, number, space, &part))
 			return false;
 		parts_append(all, &part);
 		crew_report(crew, parts_start(plan, number + 1));
 	}
+	tree_space_release(space);
 	return true;
 }
 
@@ -74,9 +67,11 @@ divide_room(parts_plan *plan, uint32_t processes)
 {
 	size_t room = host_room(), support = plan->goal.min_support;
 	size_t kept = HOST_MIN(room / 2, parts_suffixes(plan) / support * KEPT_BYTES);
-	size_t most = (room / 4 * 3 - kept) / processes / (TREE_BYTES + COLLECTING_BYTES / support);
+	size_t share = (room / 8 * 7 - kept) / processes;
 
-	host_expect((size_t) parts_divide(plan, most, processes) * TREE_BYTES);
+	share -= HOST_MIN(share, (size_t) plan->series.count * SERIES_COUNTING_BYTES);
+	parts_divide(plan, share / (TREE_BYTES + COLLECTING_BYTES / support), processes);
+	host_expect((size_t) plan->largest * TREE_BYTES);
 }
 
 static bool
@@ -151,7 +146,8 @@ mine_filed(mining_job *job, paged_array *nodes)
 	return count;
 }
 
-/* The only refusal, and so it comes before any sorting. Counting series takes a number for each. */
+/* The only refusal, and so it comes before any sorting. Files count series with a number for each.
+ */
 static size_t
 take_room(const mining_crew *crew, uint32_t length, uint32_t series)
 {
@@ -173,7 +169,7 @@ mining_run(miner *state, const packed_text *text, const mining_request *request)
 
 	*state = (miner){.request = *request,
 	                 .text = *text,
-	                 .series = {request->series_starts, request->series, NULL}};
+	                 .series = {.starts = request->series_starts, .count = request->series}};
 	if (request->series > 0)
 		series_prepare(&state->series, text->length);
 	job.processes = job.crew->processes;

@@ -7,11 +7,11 @@
  */
 #define LEAST_SHARE (PARTS_MOST / 2 - 4)
 
-uint32_t
+void
 parts_divide(parts_plan *plan, size_t most, uint32_t processes)
 {
 	const uint32_t *starts = plan->bucket_starts;
-	uint32_t buckets = parts_buckets(plan), total = parts_suffixes(plan), largest = 0;
+	uint32_t buckets = parts_buckets(plan), total = parts_suffixes(plan);
 	uint64_t even;
 
 	most = HOST_MAX(most, total / LEAST_SHARE + 1);
@@ -19,7 +19,7 @@ parts_divide(parts_plan *plan, size_t most, uint32_t processes)
 	/* As many parts as it takes, but of one size, and as many for each process. */
 	even = total / ((total / most / processes + 1) * processes) + 1;
 	even = HOST_MAX(even, total / LEAST_SHARE + 1);
-	plan->count = plan->bounds[0] = 0;
+	plan->count = plan->largest = plan->bounds[0] = 0;
 	for (uint32_t bucket = 1; bucket <= buckets; bucket++)
 	{
 		uint32_t first = starts[plan->bounds[plan->count]], size = starts[bucket] - first;
@@ -27,33 +27,32 @@ parts_divide(parts_plan *plan, size_t most, uint32_t processes)
 		if (size > 0 && (bucket == buckets || size >= even || starts[bucket + 1] - first > most))
 		{
 			plan->bounds[++plan->count] = bucket;
-			largest = HOST_MAX(largest, size);
+			plan->largest = HOST_MAX(plan->largest, size);
 		}
 	}
-	return largest;
 }
 
 bool
-parts_build(const parts_plan *plan, uint32_t number, tree_goal goal, suffix_tree *tree)
+parts_build(const parts_plan *plan, uint32_t number, tree_goal goal, tree_space space,
+            suffix_tree *tree)
 {
 	tree_part part = {plan->points, plan->bounds[number], plan->bounds[number + 1],
 	                  plan->bucket_starts};
 
-	return tree_build_part(tree, &plan->text, &part, goal);
+	return tree_build_part(tree, space, &plan->text, &part, goal);
 }
 
 bool
-parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes)
+parts_mine(const parts_plan *plan, uint32_t number, tree_space space, part_nodes *nodes)
 {
 	suffix_tree tree;
 
 	*nodes = (part_nodes){0};
-	if (!parts_build(plan, number, plan->goal, &tree))
+	if (!parts_build(plan, number, plan->goal, space, &tree))
 		return false;
 	nodes_collect(&nodes->list, &tree, plan->goal.min_support, plan->points);
 	if (plan->series.count > 0)
 		nodes->repeats = series_repeats(&plan->series, &nodes->list, &tree);
-	tree_release(&tree);
 	for (uint32_t i = 0; i < nodes->list.count; host_tick(i++))
 		nodes->list.nodes[i].first_leaf += parts_start(plan, number);
 	return true;

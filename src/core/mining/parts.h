@@ -17,9 +17,9 @@ typedef struct parts_plan
 	packed_text text;
 	series_finder series; /* its count is 0 for a single series */
 	tree_goal goal;
-	uint32_t points;               /* of the top. A bucket is the key of so many. */
-	const uint32_t *bucket_starts; /* the suffixes before each bucket, and then all */
-	uint32_t count;
+	uint32_t points;                 /* of the top. A bucket is the key of so many. */
+	const uint32_t *bucket_starts;   /* the suffixes before each bucket, and then all */
+	uint32_t count, largest;         /* the parts, and the suffixes of the largest */
 	uint32_t bounds[PARTS_MOST + 1]; /* the first bucket of each part */
 } parts_plan;
 
@@ -59,14 +59,16 @@ extern uint32_t parts_top_points(uint32_t length, size_t room);
 extern void parts_count_top(parts_plan *plan, part_nodes *top);
 
 /*
- * Sets the plan's parts, as many for each process, and returns the size of the largest. That passes
- * `most` suffixes only for a single bucket, or to keep within PARTS_MOST.
+ * Sets the plan's parts, as many for each process. One passes `most` suffixes only if it is a
+ * single bucket, or to keep within PARTS_MOST.
  */
-extern uint32_t parts_divide(parts_plan *plan, size_t most, uint32_t processes);
+extern void parts_divide(parts_plan *plan, size_t most, uint32_t processes);
 
 /* A part's tree, or its nodes. They return false on long repeats, so call them in an attempt. */
-extern bool parts_build(const parts_plan *plan, uint32_t number, tree_goal goal, suffix_tree *tree);
-extern bool parts_mine(const parts_plan *plan, uint32_t number, part_nodes *nodes);
+extern bool parts_build(const parts_plan *plan, uint32_t number, tree_goal goal, tree_space space,
+                        suffix_tree *tree);
+extern bool parts_mine(const parts_plan *plan, uint32_t number, tree_space space,
+                       part_nodes *nodes);
 
 /* Both take over the second list. Parts are appended in order, and the top is merged in last. */
 extern void parts_append(part_nodes *all, part_nodes *part);

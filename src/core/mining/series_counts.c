@@ -1,20 +1,31 @@
 /* Counts a series once in each node. */
 #include "core/mining/series_counts.h"
+#include "core/base/bits.h"
 #include "core/base/simd.h"
 
 #define BATCH 1024
+#define AHEAD 24
 #define NO_LEAF UINT32_MAX
 
 /* Up to this length, a pass over the leaves for each node of the path beats a search for each leaf.
  */
 #define LONGEST_SWEPT_PATH 64
 
+/*
+ * `near` is read at random, so it is kept small enough for the cache. But a wrong guess is mended
+ * by steps, so an entry covers only so many series on average.
+ */
+#define NEAR_ENTRIES 32768
+#define SERIES_AN_ENTRY 16
+
 void
 series_prepare(series_finder *finder, uint32_t length)
 {
-	finder->near = HOST_NEW(uint32_t, (length >> SERIES_NEAR_BITS) + 1);
-	for (uint32_t i = 0, series = 0; i <= length >> SERIES_NEAR_BITS; i++)
-		finder->near[i] = series = series_from(finder, series, i << SERIES_NEAR_BITS);
+	finder->near_bits = bits_needed(
+		HOST_MIN(length / NEAR_ENTRIES, (uint64_t) length / finder->count * SERIES_AN_ENTRY));
+	finder->near = HOST_NEW(uint32_t, series_near_count(finder, length));
+	for (uint32_t i = 0, series = 0; i < series_near_count(finder, length); host_tick(i++))
+		finder->near[i] = series = series_from(finder, series, i << finder->near_bits);
 }
 
 HOST_INLINE bool
@@ -65,29 +76,31 @@ add_to_ancestors(const node_list *list, uint32_t *repeats)
 /* What a leaf needs of its series, side by side so that one fetch brings both. */
 typedef struct series_state
 {
-	uint32_t end;
+	uint32_t start;
 	uint32_t later_leaf;
 } series_state;
 
-/*
- * For `count` leaves from `first`, the next leaf of the same series, or NO_LEAF. Each loop is
- * tight, so that many fetches from memory are under way at once.
- */
+/* For `count` leaves from `first`, the next leaf of the same series, or NO_LEAF. */
 static void
-find_later_leaves(const series_finder *finder, series_state *states, const uint32_t *starts,
+find_later_leaves(series_finder finder, series_state *states, const uint32_t *starts,
                   uint32_t first, uint32_t count, uint32_t *later)
 {
-	uint32_t series[BATCH];
+	uint32_t guesses[AHEAD + BATCH];
 
-	for (uint32_t i = 0; i < count; i++)
-		series[i] = finder->near[starts[first + i] >> SERIES_NEAR_BITS];
-	for (uint32_t i = 0; i < count; i++)
-		series[i] += states[series[i]].end <= starts[first + i];
-	for (uint32_t i = count; i-- > 0;)
+	memset(guesses, 0, AHEAD * sizeof(*guesses));
+	for (size_t i = 0; i < count; i++)
+		guesses[AHEAD + i] = series_guess(&finder, starts[first + i]);
+	for (size_t i = count; i-- > 0;)
 	{
-		series_state *own = &states[series[i]];
+		series_state *own = &states[guesses[AHEAD + i]];
+		uint32_t position = starts[first + i];
 
-		while (own->end <= starts[first + i])
+		__builtin_prefetch(&states[guesses[i]].later_leaf, 1);
+		__builtin_prefetch(&states[guesses[i] + 1], 1);
+		own += own[1].start <= position;
+		while (own->start > position)
+			own--;
+		while (own[1].start <= position)
 			own++;
 		later[i] = own->later_leaf;
 		own->later_leaf = first + i;
@@ -161,19 +174,18 @@ count_batch(node_path *path, const node_list *list, uint32_t first, uint32_t cou
 uint32_t *
 series_repeats(const series_finder *finder, const node_list *list, const suffix_tree *tree)
 {
-	series_state *states = HOST_NEW(series_state, finder->count);
+	series_state *states = HOST_NEW(series_state, finder->count + 1);
 	uint32_t *repeats = HOST_NEW_ZERO(uint32_t, list->count);
 	node_path path = {0};
 
-	for (uint32_t i = 0; i < finder->count; host_tick(i++))
-		states[i] =
-			(series_state){i + 1 < finder->count ? finder->starts[i + 1] : UINT32_MAX, NO_LEAF};
+	for (uint32_t i = 0; i <= finder->count; host_tick(i++))
+		states[i] = (series_state){i < finder->count ? finder->starts[i] : UINT32_MAX, NO_LEAF};
 	for (uint32_t first = tree->count; first > 0; host_check_interrupts())
 	{
 		uint32_t count = HOST_MIN(first, BATCH), later[BATCH];
 
 		first -= count;
-		find_later_leaves(finder, states, tree->starts, first, count, later);
+		find_later_leaves(*finder, states, tree->starts, first, count, later);
 		count_batch(&path, list, first, count, later, repeats);
 	}
 	host_free(path.numbers);

@@ -67,22 +67,45 @@ packer_room(text_packer *packer, uint32_t count)
 	return (uint32_t *) ((char *) packer->text.codes + offset);
 }
 
-/* Brings the ranks within 2 bytes if it can. */
-static bool
-lower(uint32_t *ranks, uint32_t count)
+HOST_INLINE void
+shift_ranks_body(const uint32_t *restrict ranks, size_t count, uint32_t below,
+                 int16_t *restrict codes)
 {
-	uint32_t below, highest;
+	for (size_t i = 0; i < count; i++)
+		codes[i] = (int16_t) (ranks[i] != RANK_GAP ? ranks[i] - below : RANK_GAP);
+}
 
-	rank_text_range(ranks, count, &below, &highest);
-	if (highest == RANK_GAP || highest - below <= INT16_MAX)
+SIMD_VARIANTS(shift_ranks, (const uint32_t *ranks, size_t count, uint32_t below, int16_t *codes),
+              (ranks, count, below, codes))
+
+/* Writes ranks, less `below`, in 2 bytes each. `codes` may overlap them, if it is not after them.
+ */
+static void
+narrow_above(const uint32_t *ranks, uint32_t count, uint32_t below, int16_t *codes)
+{
+	for (uint32_t at = 0; at < count; at += BLOCK_POINTS, host_check_interrupts())
 	{
-		for (size_t i = 0; i < count; i++)
-			ranks[i] -= ranks[i] != RANK_GAP ? below : 0;
-		return true;
+		size_t size = HOST_MIN(BLOCK_POINTS, count - at);
+		int16_t block[BLOCK_POINTS];
+
+		shift_ranks(ranks + at, size, below, block);
+		memcpy(codes + at, block, size * sizeof(*block));
 	}
+}
+
+/* Whether the ranks, less *below, fit in 2 bytes. It makes them dense where that is needed. */
+static bool
+fit_narrow(uint32_t *ranks, uint32_t count, uint32_t *below)
+{
+	uint32_t highest;
+
+	rank_text_range(ranks, count, below, &highest);
+	if (highest - *below <= INT16_MAX)
+		return true;
 	if (count > INT16_MAX)
 		return false;
 	rank_text_make_dense(&(rank_text){ranks, count}, ranks, HOST_ANY_ROOM);
+	*below = 0;
 	return true;
 }
 
@@ -92,15 +115,19 @@ narrow_all(text_packer *packer)
 	packed_text *text = &packer->text;
 
 	packer->narrow_from = NEVER;
-	for (uint32_t i = 0; i < packer->series; i++)
-	{
-		uint32_t end = i + 1 < packer->series ? packer->starts[i + 1] : text->length;
+	for (int writing = 0; writing < 2; writing++)
+		for (uint32_t i = 0; i < packer->series; i++)
+		{
+			uint32_t start = packer->starts[i], *ranks = (uint32_t *) text->codes + start, below;
+			uint32_t count =
+				(i + 1 < packer->series ? packer->starts[i + 1] : text->length) - start;
 
-		host_check_interrupts();
-		if (!lower((uint32_t *) text->codes + packer->starts[i], end - packer->starts[i]))
-			return;
-	}
-	code_narrow(text->codes, text->length, 2, text->codes);
+			host_check_interrupts();
+			if (!fit_narrow(ranks, count, &below))
+				return;
+			if (writing)
+				narrow_above(ranks, count, below, (int16_t *) text->codes + start);
+		}
 	text->width = 2;
 }
 
@@ -126,14 +153,11 @@ void
 packer_add(text_packer *packer, uint32_t count)
 {
 	packed_text *text = &packer->text;
-	uint32_t *ranks = packer_room(packer, count);
+	uint32_t *ranks = packer_room(packer, count), below;
 
 	ranks[count++] = RANK_GAP;
-	if (text->width == 2 && lower(ranks, count))
-	{
-		code_narrow(ranks, count, 2, ranks);
-		memmove((int16_t *) text->codes + text->length, ranks, count * sizeof(int16_t));
-	}
+	if (text->width == 2 && fit_narrow(ranks, count, &below))
+		narrow_above(ranks, count, below, (int16_t *) text->codes + text->length);
 	else if (text->width == 2)
 		widen_all(packer, count);
 	HOST_GROW(packer->starts, packer->series, packer->start_capacity);
@@ -147,7 +171,15 @@ void
 packer_end(text_packer *packer)
 {
 	packed_text *text = &packer->text;
+	uint32_t lowest;
 
+	/* Where it takes no sorting, narrowing pays with any memory, since the text is read at random.
+	 */
+	if (text->width == 4 && packed_range(text, &lowest) <= INT16_MAX)
+	{
+		narrow_above(text->codes, text->length, lowest - 1, text->codes);
+		text->width = 2;
+	}
 	text->codes = host_resize(text->codes, packed_bytes(text));
 	memset((char *) text->codes + (size_t) text->length * text->width, RANK_GAP,
 	       (size_t) RANK_TEXT_PADDING * text->width);

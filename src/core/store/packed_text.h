@@ -1,6 +1,4 @@
-/*
- * A rank text that takes 2 bytes a point where it can, and where 4 would leave too little memory.
- */
+/* A rank text that takes 2 bytes a point where that is cheap, or where 4 would leave too little. */
 #ifndef OPST_PACKED_TEXT_H
 #define OPST_PACKED_TEXT_H
 
@@ -67,8 +65,8 @@ typedef struct text_packer
 } text_packer;
 
 /*
- * `expected` is the whole length, or 0 if that is not known. The text stays wide while it has no
- * more than `most_wide` points.
+ * `expected` is the whole length, or 0 if that is not known. Series are sorted to make them
+ * narrow only in a text of more than `most_wide` points.
  */
 extern void packer_begin(text_packer *packer, uint64_t expected, uint64_t most_wide);
 

@@ -2,6 +2,10 @@
 #include "core/tree/next_keys.h"
 #include "core/base/simd.h"
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
 HOST_INLINE void
 next_keys_of(const void *codes, int width, const uint32_t *starts, uint32_t count, uint32_t depth,
              int points, int bits, uint64_t *keys)
@@ -53,9 +57,69 @@ SIMD_VARIANTS(make_keys,
                int points, int bits, uint64_t *keys),
               (text, starts, count, depth, points, bits, keys))
 
+#ifdef __x86_64__
+#define LANES 32
+
+/* Of the `present` ranks, those below the one at `point` plus those not above it. */
+SIMD_TARGET_AVX512 HOST_INLINE uint32_t
+place_among(__m512i ranks, uint32_t present, const int16_t *point)
+{
+	__m512i value = _mm512_set1_epi16(*point);
+
+	return __builtin_popcountll(
+		_mm512_kunpackd(_mm512_mask_cmplt_epi16_mask(present, ranks, value),
+	                    _mm512_mask_cmple_epi16_mask(present, ranks, value)));
+}
+
+/* Most windows of a narrow text are one vector, and a mask's bits are quick to count. */
+SIMD_TARGET_AVX512 static void
+narrow_keys(const int16_t *codes, const uint32_t *starts, uint32_t count, uint32_t depth,
+            int points, int bits, uint64_t *keys)
+{
+	/* All the new points follow the `head` ones. The rest of the window is one vector. */
+	uint32_t head = depth + ROUND_POINTS - 1 - HOST_MIN(depth + ROUND_POINTS - 1, LANES);
+	uint32_t units[ROUND_POINTS], before[ROUND_POINTS];
+
+	for (int j = 0; j < ROUND_POINTS; j++)
+	{
+		units[j] = j < points ? 1U << (32 - bits * (j + 1)) : 0;
+		before[j] = _bzhi_u32(UINT32_MAX, depth + j - head);
+	}
+	for (uint32_t i = 0; i < count; i++)
+	{
+		const int16_t *window = codes + starts[i], *added = window + depth;
+		__m512i ranks = _mm512_loadu_si512(window + head);
+		uint32_t places[ROUND_POINTS], alive = UINT32_MAX, key = 0;
+
+		if (i + LOOK_AHEAD < count)
+			prefetch_window(codes, 2, starts[i + LOOK_AHEAD], depth);
+		for (int j = 0; j < ROUND_POINTS; j++)
+			places[j] = 1 + place_among(ranks, before[j], added + j);
+		for (uint32_t at = 0; at < head; at += LANES)
+			for (int j = 0; j < ROUND_POINTS; j++)
+				places[j] +=
+					place_among(_mm512_loadu_si512(window + at),
+				                _bzhi_u32(UINT32_MAX, HOST_MIN(head - at, LANES)), added + j);
+		for (int j = 0; j < ROUND_POINTS; j++)
+		{
+			alive &= -(uint32_t) (added[j] != RANK_GAP);
+			key += places[j] * (units[j] & alive);
+		}
+		keys[i] = (uint64_t) key << 32;
+	}
+}
+#endif
+
 void
 next_keys(const packed_text *text, const uint32_t *starts, uint32_t count, uint32_t depth,
           int points, int bits, uint64_t *keys)
 {
+#ifdef __x86_64__
+	if (simd_active == SIMD_AVX512 && text->width == 2)
+	{
+		narrow_keys(text->codes, starts, count, depth, points, bits, keys);
+		return;
+	}
+#endif
 	make_keys(text, starts, count, depth, points, bits, keys);
 }

@@ -1,6 +1,7 @@
 /* Guesses a group's period from the distance between two of its suffixes, and measures its runs. */
 #include "core/tree/runs.h"
 #include "core/base/simd.h"
+#include "core/tree/next_keys.h"
 
 #define STRIDE 16
 
@@ -28,6 +29,7 @@ length_in(const void *before, const void *from, int width, int slope, uint32_t m
 	{
 		int following = 0;
 
+#pragma GCC unroll 1
 		for (size_t i = length; i < length + STRIDE; i++)
 			following += follows(packed_code(before, width, i), packed_code(from, width, i), slope);
 		if (following < STRIDE)
@@ -171,6 +173,8 @@ runs_measure(run_reader *reader, run_rule rule, const uint32_t *starts, uint32_t
 	{
 		uint32_t before = runs_depth_of(key);
 
+		if (i + LOOK_AHEAD < count)
+			prefetch_window(reader->text.codes, reader->text.width, starts[i + LOOK_AHEAD], depth);
 		if (before >= least && !rule.bounded && starts[i] - starts[i - 1] == rule.period)
 			key = key_of(before - rule.period, key >> 1 != before, runs_goes_on(key));
 		else

@@ -33,7 +33,7 @@ typedef struct tree_goal
 	bool patient; /* read on for much longer, as there is no memory for suffix links */
 } tree_goal;
 
-extern void tree_build_for(suffix_tree *tree, const rank_text *text, tree_goal goal);
+extern void tree_build_for(suffix_tree *tree, const packed_text *text, tree_goal goal);
 
 /* The suffixes whose keys of so many points are from `first` to end - 1. */
 typedef struct tree_part
@@ -43,9 +43,19 @@ typedef struct tree_part
 	const uint32_t *starts; /* by such a key: how many suffixes have lower ones */
 } tree_part;
 
-/* Returns false, with the tree not in order, if it meets long repeats. */
-extern bool tree_build_part(suffix_tree *tree, const packed_text *text, const tree_part *part,
-                            tree_goal goal);
+/* TREE_BYTES a suffix, for one part after another. Fresh memory would cost more than the sort. */
+typedef struct tree_space
+{
+	uint64_t *keys;
+	uint32_t *starts;
+} tree_space;
+
+extern tree_space tree_space_create(uint32_t suffixes);
+extern void tree_space_release(tree_space space);
+
+/* The tree lies in the space. Returns false, with it not in order, if it meets long repeats. */
+extern bool tree_build_part(suffix_tree *tree, tree_space space, const packed_text *text,
+                            const tree_part *part, tree_goal goal);
 
 /* Only the top of the tree, down to a depth of at most SHAPE_POINTS. */
 extern void tree_build_top(suffix_tree *tree, const rank_text *text, uint32_t depth);

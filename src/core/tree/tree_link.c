@@ -1,6 +1,6 @@
 /* Orders a whole tree's tied suffixes by suffix links, below one root for each tied group. */
 #include "core/tree/link.h"
-#include "core/tree/tree_ties.h"
+#include "core/tree/tree_private.h"
 
 /* Below this spread of the ranks, the window's table of them costs less than a dense copy. */
 #define MOST_RANKS_A_POINT 2
@@ -52,18 +52,19 @@ put_leaf(void *arg, uint32_t place, uint32_t start, uint32_t common)
 }
 
 void
-tree_link(suffix_tree *tree, const rank_text *text)
+tree_link(suffix_tree *tree, const packed_text *text)
 {
-	packed_text packed = packed_of(text);
+	packed_text packed = *text;
 	uint32_t tied = count_tied(tree), lowest;
 	rank_text dense = {0};
 	linker state;
 
 	host_expect(tied * sizeof(link_pair) + text->length * sizeof(uint32_t));
-	if (packed_range(&packed, &lowest) / MOST_RANKS_A_POINT > text->length)
+	if (text->width == sizeof(uint32_t) &&
+	    packed_range(text, &lowest) / MOST_RANKS_A_POINT > text->length)
 	{
 		rank_text_create(&dense, text->length);
-		rank_text_make_dense(text, dense.ranks, HOST_ANY_ROOM);
+		rank_text_make_dense(&(rank_text){text->codes, text->length}, dense.ranks, HOST_ANY_ROOM);
 		packed = packed_of(&dense);
 	}
 	link_begin(&state, &packed, SHAPE_POINTS, tied, HOST_ANY_ROOM);

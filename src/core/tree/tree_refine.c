@@ -3,7 +3,7 @@
 #include "core/base/sort.h"
 #include "core/tree/next_keys.h"
 #include "core/tree/runs.h"
-#include "core/tree/tree_ties.h"
+#include "core/tree/tree_private.h"
 
 /*
  * Work is counted in rough nanoseconds. The budget starts small where most of the text is tied, and
@@ -38,6 +38,7 @@ typedef struct refiner
 	run_reader runs;
 	uint64_t *keys;
 	size_t key_capacity;
+	uint64_t *own_keys; /* for a group that outgrows the tree's spare half */
 	tie *todo;
 	size_t todo_count, todo_capacity;
 } refiner;
@@ -58,6 +59,25 @@ settle(refiner *state, tie group, bool may_go_on)
 	state->budget += (group.end - group.first) * state->credit;
 }
 
+/* For how many points each of next_keys' keys is alike to the one before, with `depth` added. */
+static void
+depths_from_keys(uint32_t *common, const uint64_t *keys, uint32_t count, uint32_t depth, int bits)
+{
+	uint32_t inverse = 0x10000 / bits + 1;
+
+	for (uint32_t i = 1; i < count; host_tick(i++))
+	{
+		uint64_t differing = keys[i] ^ keys[i - 1];
+
+		/* Equal keys are alike as far as their last field that is not 0. */
+		uint32_t alike = differing != 0 ? __builtin_clzll(differing)
+		                 : keys[i] != 0 ? 63 - __builtin_ctzll(keys[i]) + bits
+		                                : 0;
+
+		common[i] = depth + (alike * inverse >> 16);
+	}
+}
+
 static void
 split_by_points(refiner *state, tie group)
 {
@@ -67,6 +87,8 @@ split_by_points(refiner *state, tie group)
 	int bits = bits_needed(2 * ((uint64_t) group.depth + ROUND_POINTS) - 1);
 	/* NOLINTNEXTLINE(*DivideZero*): a depth is at least SHAPE_POINTS. */
 	int points = HOST_MIN(ROUND_POINTS, 32 / bits);
+	uint64_t last_field = (((uint64_t) 1 << bits) - 1) << (64 - points * bits);
+	uint32_t least = state->goal.min_support, left = count;
 	uint32_t batch = 1 + (1 << 22) / group.depth;
 
 	for (uint32_t at = 0; at < count; at += batch)
@@ -75,20 +97,21 @@ split_by_points(refiner *state, tie group)
 		          keys + at);
 		host_check_interrupts();
 	}
-	sort_tagged(keys, starts, count);
-	for (uint32_t from = 0, to = 1; from < count; from = to++)
-	{
-		int read = keys[from] == 0 ? 0 : (63 - __builtin_ctzll(keys[from])) / bits + 1;
+	sort_tagged_groups(keys, starts, count, least);
+	depths_from_keys(state->tree->common + group.first, keys, count, group.depth, bits);
 
+	/* Most keys are in sets too small to go on with, and a branch for each would cost more. */
+	for (uint32_t from = 0, to; from + least <= count; host_tick(from = to))
+	{
+		to = from + 1;
+		if (keys[from] != keys[from + least - 1] || (keys[from] & last_field) == 0)
+			continue;
 		while (to < count && keys[to] == keys[from])
 			to++;
-		if (to < count)
-			state->tree->common[group.first + to] =
-				group.depth + __builtin_clzll(keys[from] ^ keys[to]) / bits;
-		settle(state, (tie){group.first + from, group.first + to, group.depth + read},
-		       read == points);
-		host_tick(from);
+		settle(state, (tie){group.first + from, group.first + to, group.depth + points}, true);
+		left -= to - from;
 	}
+	state->budget += left * state->credit;
 }
 
 /* Whether `count` points from `at` each equal the one before. */
@@ -144,9 +167,9 @@ refine_group(refiner *state, tie whole)
 {
 	if (whole.end - whole.first > state->key_capacity)
 	{
-		host_free(state->keys);
+		host_free(state->own_keys);
 		state->key_capacity = whole.end - whole.first;
-		state->keys = HOST_NEW(uint64_t, state->key_capacity);
+		state->keys = state->own_keys = HOST_NEW(uint64_t, state->key_capacity);
 	}
 	settle(state, whole, true);
 	while (state->todo_count > 0 && state->budget >= 0)
@@ -306,6 +329,8 @@ tree_refine(suffix_tree *tree, const packed_text *text, tree_goal goal, tree_ext
 
 	if (goal.max_depth <= SHAPE_POINTS)
 		return true;
+	state.key_capacity = tree->count / 2;
+	state.keys = (uint64_t *) tree->common + (tree->count - state.key_capacity);
 	state.credit = CREDIT_A_SUFFIX * patience;
 	state.runs = (run_reader){.text = *text, .budget = &state.budget};
 	state.budget =
@@ -324,7 +349,7 @@ tree_refine(suffix_tree *tree, const packed_text *text, tree_goal goal, tree_ext
 				refine_group(&state, groups[i]);
 		}
 	}
-	host_free(state.keys);
+	host_free(state.own_keys);
 	host_free(state.todo);
 	return state.budget >= 0;
 }

@@ -111,6 +111,7 @@ attempt_parts(void *arg)
 	team_member *member = arg;
 	team_shared *shared = member->shared;
 	const parts_plan *plan = member->plan;
+	tree_space space = tree_space_create(plan->largest);
 	uint32 number;
 
 	member->kept = HOST_NEW_ZERO(part_nodes, plan->count);
@@ -121,12 +122,13 @@ attempt_parts(void *arg)
 		uint32 done;
 
 		pg_atomic_write_u32(&shared->takers[number], member->process + 2);
-		if (!parts_mine(plan, number, &member->kept[number]))
+		if (!parts_mine(plan, number, space, &member->kept[number]))
 			return false;
 		done = pg_atomic_add_fetch_u32(&shared->done, size);
 		if (member->crew != NULL)
 			crew_report(member->crew, done);
 	}
+	tree_space_release(space);
 	return true;
 }
 
@@ -230,8 +232,8 @@ share_plan(ParallelContext *parallel, const parts_plan *plan, dsm_segment *text)
 	const size_t sizes[] = {[KEY_SHARED] = sizeof(team_shared),
 	                        [KEY_BUCKETS] = (parts_buckets(plan) + 1) * sizeof(uint32),
 	                        [KEY_SERIES] = plan->series.count * sizeof(uint32),
-	                        [KEY_NEAR] =
-	                            ((plan->text.length >> SERIES_NEAR_BITS) + 1) * sizeof(uint32),
+	                        [KEY_NEAR] = series_near_count(&plan->series, plan->text.length) *
+	                                     sizeof(uint32),
 	                        [KEY_QUEUES] = parallel->nworkers * QUEUE_BYTES};
 	team_shared *shared;
 
