@@ -2,6 +2,9 @@
 #include "postgres.h"
 
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "server/compat.h"
 #include "miscadmin.h"
@@ -13,6 +16,7 @@
 
 #define MEGABYTE ((size_t) 1024 * 1024)
 #define HUGE_PAGE_BYTES (2 * MEGABYTE)
+#define LARGE_BYTES (2 * HUGE_PAGE_BYTES)
 
 /* More than palloc and malloc put around a block, and less than a page. */
 #define HEADER_BYTES 1024
@@ -112,18 +116,31 @@ advise_huge_pages(void *memory, size_t bytes)
 	/* Whole pages around the chunk, or the mapping would split and realloc would have to copy. */
 	size_t before = (uintptr_t) memory % 4096;
 
-	if (bytes >= 4 * MEGABYTE)
+	if (bytes >= LARGE_BYTES)
 		(void) madvise((char *) memory - before, before + bytes + 2 * sizeof(size_t),
 		               MADV_HUGEPAGE);
 #endif
 	return memory;
 }
 
+/* malloc holds on to blocks that were freed. Near the limit, they would take the process past it.
+ */
+static void
+make_way_for(size_t bytes)
+{
+	host_expect(bytes);
+#ifdef __GLIBC__
+	if (bytes >= LARGE_BYTES &&
+	    left_of(host_room(), bytes) / 1024 < (size_t) settings_memory_limit / 4)
+		malloc_trim(0);
+#endif
+}
+
 void *
 host_alloc(size_t bytes)
 {
 	if (bytes > UNCHECKED_BYTES)
-		host_expect(bytes);
+		make_way_for(bytes);
 	return advise_huge_pages(MemoryContextAllocHuge(CurrentMemoryContext, bytes), bytes);
 }
 
@@ -164,7 +181,7 @@ host_resize(void *memory, size_t bytes)
 	is_counted = innermost != NULL || GetMemoryChunkContext(memory) == CurrentMemoryContext;
 	if (bytes > UNCHECKED_BYTES && bytes > held)
 	{
-		host_expect(is_counted ? bytes - held : bytes);
+		make_way_for(is_counted ? bytes - held : bytes);
 		bytes = size_to_grow_to(bytes, is_counted ? held : 0);
 	}
 	return advise_huge_pages(repalloc_huge(memory, bytes), bytes);
