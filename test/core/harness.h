@@ -8,7 +8,7 @@
 #define OPST_HARNESS_H
 
 #include "core/match/match.h"
-#include "core/store/rank_text.h"
+#include "core/store/packed_text.h"
 
 /*
  * Calls `property` for `rounds` seeds, taking the processor's kernels in turn, and frees what it
@@ -56,6 +56,9 @@ extern void test_store(store_reader *reader, const double *values, uint32_t leng
 extern void test_store_timed(store_reader *reader, const double *values, const int64_t *times,
                              uint32_t length);
 extern void test_text(rank_text *text, const double *values, uint32_t length);
+
+/* A copy in 2 bytes a point, of a text with few enough different ranks. */
+extern packed_text test_narrowed(const rank_text *text);
 extern double *test_ranks_as_values(const uint32_t *ranks, uint32_t length);
 
 /* The relations straight from their definitions. A window with a gap is alike to nothing. */

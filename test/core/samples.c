@@ -169,6 +169,19 @@ test_text(rank_text *text, const double *values, uint32_t length)
 	rank_text_of_series(&reader, text->ranks);
 }
 
+packed_text
+test_narrowed(const rank_text *text)
+{
+	size_t padded = (size_t) text->length + RANK_TEXT_PADDING;
+	packed_text narrow = {HOST_NEW(int16_t, padded), text->length, sizeof(int16_t)};
+	rank_text dense;
+
+	rank_text_create(&dense, text->length);
+	CHECK(rank_text_make_dense(text, dense.ranks, HOST_ANY_ROOM) <= INT16_MAX);
+	code_narrow(dense.ranks, padded, narrow.width, narrow.codes);
+	return narrow;
+}
+
 double *
 test_ranks_as_values(const uint32_t *ranks, uint32_t length)
 {

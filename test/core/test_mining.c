@@ -132,7 +132,7 @@ mined_patterns(void)
 	compare_all(data);
 	if (test_random(3) > 0)
 		test_set_room(test_random(test_random(2) ? 5000 : 50000));
-	text = packed_of(&data->text);
+	text = test_random(2) ? packed_of(&data->text) : test_narrowed(&data->text);
 	mining_run(&state, &text, &request);
 	count = mining_count(&state);
 	mining_each(&state, note_pattern, data);
@@ -266,6 +266,44 @@ memory_of_files(void)
 	CHECK(mining_count(&small) == mining_count(&whole));
 }
 
+/* Counters, teeth and on/off signals that stumble now and then, so most suffixes share a bucket. */
+static void
+large_buckets(void)
+{
+	uint32_t length = 30000 + test_random(30000), odds = 3 + test_random(100),
+			 kind = test_random(3);
+	mining_request request = {.kind = MINING_CLOSED,
+	                          .min_support = 2 + test_random(2) * test_random(60),
+	                          .max_length = test_random(4) ? UINT32_MAX : test_random(40)};
+	pattern_list lists[2] = {{0}};
+	packed_text packed;
+	rank_text text;
+
+	rank_text_create(&text, length);
+	for (uint32_t i = 0, rank = 1; i < length; i++)
+	{
+		bool stumbles = test_random(odds) == 0;
+
+		rank = kind == 0   ? rank + !stumbles
+		       : kind == 1 ? (stumbles ? 1 + test_random(9) : rank + 2)
+		                   : 1 + (rank + !stumbles) % 2;
+		text.ranks[i] = test_random(5000) ? rank : RANK_GAP;
+	}
+	packed = kind > 0 && test_random(2) ? test_narrowed(&text) : packed_of(&text);
+	for (int small = 0; small < 2; small++)
+	{
+		miner state;
+
+		test_set_room(small ? FILED_LEAST_ROOM(length) : HOST_ANY_ROOM);
+		mining_run(&state, &packed, &request);
+		test_set_room(HOST_ANY_ROOM);
+		mining_each(&state, list_pattern, &lists[small]);
+	}
+	CHECK(lists[0].count == lists[1].count);
+	for (size_t i = 0; i < lists[0].count; i++)
+		CHECK(memcmp(&lists[0].patterns[i], &lists[1].patterns[i], sizeof(mined_pattern)) == 0);
+}
+
 static bool
 note_squares(void *arg, uint32_t start, uint32_t count, uint32_t half)
 {
@@ -311,6 +349,7 @@ main(void)
 	test_run("the same patterns in the same order in any memory", 150, any_memory);
 	test_run("counters and periodic signals in 32 bytes a point", 6, memory_of_runs);
 	test_run("any data in the least room", 24, memory_of_files);
+	test_run("buckets that are larger than the memory", 36, large_buckets);
 	test_run("squares", 900, squares);
 	return test_finish();
 }

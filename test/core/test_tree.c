@@ -107,14 +107,16 @@ long_runs(void)
 	double *values = host_resize(runs_of(length), padded * sizeof(double));
 	uint32_t *place = HOST_NEW(uint32_t, length);
 	suffix_tree tree, linked;
+	packed_text packed;
 	rank_text text;
 
 	for (uint32_t i = length; i < padded; i++)
 		values[i] = NAN;
 	test_text(&text, values, padded);
-	tree_build(&tree, &text, 2);
+	packed = test_random(2) ? packed_of(&text) : test_narrowed(&text);
+	tree_build_for(&tree, &packed, (tree_goal){.min_support = 2, .max_depth = UINT32_MAX});
 	tree_build_top(&linked, &text, SHAPE_POINTS);
-	tree_link(&linked, &(packed_text){text.ranks, text.length, 4});
+	tree_link(&linked, &packed);
 	CHECK(memcmp(tree.common, linked.common, tree.count * sizeof(uint32_t)) == 0);
 	for (uint32_t i = 0; i < tree.count; i++)
 		place[linked.starts[i]] = i;

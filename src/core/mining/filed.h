@@ -36,6 +36,9 @@ typedef struct filed_node
 /* Writes the leaves of the plan's buckets. It sets the parts, and may renumber the text's ranks. */
 extern void filed_sort(parts_plan *plan, mining_crew *crew, paged_array *leaves, size_t room);
 
+/* A step of that, for a bucket of any size. Returns false if it meets long repeats. */
+extern bool filed_split(const parts_plan *plan, uint32_t bucket, paged_array *leaves, size_t room);
+
 /* Writes the frequent nodes in the order of a node_list, and returns how many. */
 extern uint32_t filed_collect(const parts_plan *plan, paged_array *leaves, paged_array *nodes,
                               size_t room);

@@ -1,7 +1,6 @@
 /*
- * Each part is sorted in memory if it can be. A part that is too large or has long repeats cannot,
- * and the suffixes of all such parts are linked together in a paged tree. On repeats that is kind
- * to the pages: neighbours in the text meet nodes that were made one after the other.
+ * Each part is sorted in memory, or split in files if it is too large. Neither works on long
+ * repeats, and the suffixes of all parts that have those are linked together in a paged tree.
  */
 #include "core/match/shape.h"
 #include "core/mining/filed.h"
@@ -21,6 +20,7 @@ typedef struct sorter
 	bool is_sorted[PARTS_MOST];
 
 	uint32_t number; /* of the part in hand */
+	tree_space space;
 	suffix_tree tree;
 	bool met_repeats; /* in the part before */
 } sorter;
@@ -39,8 +39,7 @@ build_part(void *arg)
 
 	/* After long repeats the next part is likely to have them too, so it gives up early. */
 	goal.patient &= !state->met_repeats;
-	state->met_repeats = !parts_build(state->plan, state->number, goal,
-	                                  tree_space_create(state->plan->largest), &state->tree);
+	state->met_repeats = !parts_build(state->plan, state->number, goal, state->space, &state->tree);
 	return !state->met_repeats;
 }
 
@@ -56,14 +55,36 @@ sort_part(sorter *state, uint32_t number, size_t room)
 		return;
 	for (uint32_t i = 0; i < tree->count; host_tick(i++))
 		put_leaf(state->leaves, first + i, tree->starts[i], tree->common[i]);
-	tree_release(&state->tree);
 	crew_report(state->crew, state->done += tree->count);
 }
 
-static uint64_t
-key_of(const parts_plan *plan, uint64_t bucket)
+static void
+sort_fitting_parts(sorter *state, size_t most, size_t room)
 {
-	return bucket << (64 - shape_bits(plan->points));
+	uint32_t largest = 0;
+
+	for (uint32_t number = 0; number < state->plan->count; number++)
+		if (parts_size(state->plan, number) <= most)
+			largest = HOST_MAX(largest, parts_size(state->plan, number));
+	state->space = tree_space_create(largest);
+	for (uint32_t number = 0; number < state->plan->count; number++)
+		if (parts_size(state->plan, number) <= most)
+			sort_part(state, number, room - HOST_MIN(room, (size_t) largest * TREE_BYTES));
+	tree_space_release(state->space);
+}
+
+/* Such a part has one bucket that is not empty. */
+static void
+split_large_part(sorter *state, uint32_t number, size_t room)
+{
+	const parts_plan *plan = state->plan;
+	uint32_t bucket = plan->bounds[number];
+
+	while (plan->bucket_starts[bucket + 1] == plan->bucket_starts[bucket])
+		bucket++;
+	state->is_sorted[number] = filed_split(plan, bucket, state->leaves, room);
+	if (state->is_sorted[number])
+		crew_report(state->crew, state->done += parts_size(plan, number));
 }
 
 /* By bucket, one more than its root; or 0 where it is sorted already. */
@@ -74,9 +95,13 @@ add_roots(const sorter *state, linker *tree, uint32_t *roots)
 
 	for (uint32_t part = 0; part < plan->count; part++)
 		for (uint32_t b = plan->bounds[part]; b < plan->bounds[part + 1]; b++)
-			if (!state->is_sorted[part] && plan->bucket_starts[b + 1] > plan->bucket_starts[b])
+		{
+			uint32_t first = plan->bucket_starts[b], size = plan->bucket_starts[b + 1] - first;
+
+			if (!state->is_sorted[part] && size > 0)
 				roots[b] =
-					link_add_root(tree, shape_length(key_of(plan, b)), plan->bucket_starts[b]) + 1;
+					link_add_root(tree, shape_length(parts_key_of(plan, b)), first, size) + 1;
+		}
 }
 
 static void
@@ -133,7 +158,7 @@ join_buckets(const parts_plan *plan, paged_array *leaves)
 			continue;
 		if (first > 0)
 			PAGED_WRITE(filed_leaf, leaves, first)->common =
-				shape_points_in(__builtin_clzll(key_of(plan, b ^ before)));
+				shape_points_in(__builtin_clzll(parts_key_of(plan, b ^ before)));
 		before = b;
 	}
 }
@@ -142,10 +167,12 @@ void
 filed_sort(parts_plan *plan, mining_crew *crew, paged_array *leaves, size_t room)
 {
 	sorter state = {.plan = plan, .crew = crew, .leaves = leaves};
+	size_t most = parts_divide(plan, room / PART_BYTES, 1);
 
-	parts_divide(plan, room / PART_BYTES, 1);
+	sort_fitting_parts(&state, most, room);
 	for (uint32_t number = 0; number < plan->count; number++)
-		sort_part(&state, number, room);
+		if (parts_size(plan, number) > most)
+			split_large_part(&state, number, room);
 	if (state.done < parts_suffixes(plan))
 		link_unsorted(&state, room);
 	join_buckets(plan, leaves);

@@ -7,7 +7,7 @@
  */
 #define LEAST_SHARE (PARTS_MOST / 2 - 4)
 
-void
+size_t
 parts_divide(parts_plan *plan, size_t most, uint32_t processes)
 {
 	const uint32_t *starts = plan->bucket_starts;
@@ -30,6 +30,7 @@ parts_divide(parts_plan *plan, size_t most, uint32_t processes)
 			plan->largest = HOST_MAX(plan->largest, size);
 		}
 	}
+	return most;
 }
 
 bool

@@ -29,6 +29,12 @@ parts_buckets(const parts_plan *plan)
 	return 1U << shape_bits(plan->points);
 }
 
+HOST_INLINE uint64_t
+parts_key_of(const parts_plan *plan, uint64_t bucket)
+{
+	return bucket << (64 - shape_bits(plan->points));
+}
+
 HOST_INLINE uint32_t
 parts_suffixes(const parts_plan *plan)
 {
@@ -40,6 +46,12 @@ HOST_INLINE uint32_t
 parts_start(const parts_plan *plan, uint32_t number)
 {
 	return plan->bucket_starts[plan->bounds[number]];
+}
+
+HOST_INLINE uint32_t
+parts_size(const parts_plan *plan, uint32_t number)
+{
+	return parts_start(plan, number + 1) - parts_start(plan, number);
 }
 
 /* Some nodes in the order of a node_list, with their leaves numbered as in the whole tree. */
@@ -59,10 +71,10 @@ extern uint32_t parts_top_points(uint32_t length, size_t room);
 extern void parts_count_top(parts_plan *plan, part_nodes *top);
 
 /*
- * Sets the plan's parts, as many for each process. One passes `most` suffixes only if it is a
- * single bucket, or to keep within PARTS_MOST.
+ * Sets the plan's parts, as many for each process. Returns the size that only a part of one bucket
+ * passes: `most`, or more to keep within PARTS_MOST.
  */
-extern void parts_divide(parts_plan *plan, size_t most, uint32_t processes);
+extern size_t parts_divide(parts_plan *plan, size_t most, uint32_t processes);
 
 /* A part's tree, or its nodes. They return false on long repeats, so call them in an attempt. */
 extern bool parts_build(const parts_plan *plan, uint32_t number, tree_goal goal, tree_space space,

@@ -2,6 +2,8 @@
 #ifndef OPST_PACKED_TEXT_H
 #define OPST_PACKED_TEXT_H
 
+#include <string.h>
+
 #include "core/store/rank_text.h"
 
 typedef struct packed_text
@@ -40,6 +42,16 @@ HOST_INLINE size_t
 packed_bytes(const packed_text *text)
 {
 	return ((size_t) text->length + RANK_TEXT_PADDING) * text->width;
+}
+
+/* Whether `count` points from `at` each equal the one before. */
+HOST_INLINE bool
+packed_stays_flat(const packed_text *text, size_t at, size_t count)
+{
+	const void *before = packed_address(text, at - 1), *from = packed_address(text, at);
+
+	return (text->width == 2 ? memcmp(before, from, 2 * count) : memcmp(before, from, 4 * count)) ==
+	       0;
 }
 
 /* Some ranks at full width: the text's own, or else a copy in `buffer`. */

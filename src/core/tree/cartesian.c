@@ -129,7 +129,7 @@ link_all(const rank_text *distances, uint32_t *starts)
 	uint32_t root;
 
 	link_begin_cartesian(&state, distances, 1);
-	root = link_add_root(&state, 1, 0);
+	root = link_add_root(&state, 1, 0, distances->length);
 	for (uint32_t start = 0; start < distances->length; host_tick(start++))
 		if (distances->ranks[start] != RANK_GAP)
 			link_insert(&state, root, start);

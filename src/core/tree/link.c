@@ -58,6 +58,7 @@ link_begin(linker *state, const packed_text *text, uint32_t context, uint32_t su
 	*state = (linker){.text = *text,
 	                  .context = context,
 	                  .room = room,
+	                  .first_given = suffixes,
 	                  .head = LINK_NONE,
 	                  .above_new_head = LINK_NONE};
 	taken = window_create(&state->window, text, room / 8) + room / 8;
@@ -71,16 +72,19 @@ link_begin_cartesian(linker *state, const rank_text *distances, uint32_t context
 	                  .of_distances = true,
 	                  .context = context,
 	                  .room = HOST_ANY_ROOM,
+	                  .first_given = distances->length,
 	                  .head = LINK_NONE,
 	                  .above_new_head = LINK_NONE};
 	paged_begin(&state->pairs, sizeof(link_pair), distances->length, HOST_ANY_ROOM);
 }
 
+/* A root's first suffix needs no pair, and each later one needs one. */
 uint32_t
-link_add_root(linker *state, uint32_t depth, uint32_t first_place)
+link_add_root(linker *state, uint32_t depth, uint32_t first_place, uint32_t suffixes)
 {
-	PAGED_WRITE(link_pair, &state->pairs, state->pair_count++)->node =
-		(link_node){depth, first_place, LINK_NONE, LINK_NONE, LINK_NONE};
+	state->first_given -= suffixes - 1;
+	*PAGED_WRITE(link_pair, &state->pairs, state->root_count) = (link_pair){
+		{depth, first_place, LINK_NONE, LINK_NONE, LINK_NONE}, {.child = state->first_given}};
 	return state->root_count++;
 }
 
@@ -171,14 +175,14 @@ add_end(linker *state, uint32_t node, link_edge edge)
 			break;
 	}
 	edge.sides[0] = get(state, place);
-	PAGED_WRITE(link_pair, &state->pairs, state->pair_count)->edge = edge;
-	set(state, place, state->pair_count++);
+	PAGED_WRITE(link_pair, &state->pairs, state->new_pair)->edge = edge;
+	set(state, place, state->new_pair);
 }
 
 static void
 add_leaf(linker *state, uint32_t node, link_edge edge, uint32_t start)
 {
-	uint32_t added = state->pair_count++, depth = depth_of(state, node), at;
+	uint32_t added = state->new_pair, depth = depth_of(state, node), at;
 	field place = FIELD(node, node.edges), tails[2] = {side_of(added, false), side_of(added, true)};
 
 	PAGED_WRITE(link_pair, &state->pairs, added)->edge = edge;
@@ -252,7 +256,7 @@ split_edge(linker *state, descent *way, uint32_t witness)
 	link_node node = {way->depth, witness, LINK_NONE, get(state, way->inside), LINK_NONE};
 
 	state->above_new_head = way->node;
-	way->node = state->pair_count;
+	way->node = state->new_pair;
 	PAGED_WRITE(link_pair, &state->pairs, way->node)->node = node;
 	set(state, way->inside, way->node);
 	way->inside = NO_FIELD;
@@ -315,8 +319,11 @@ link_insert(linker *state, uint32_t root, uint32_t start)
 	if (top.first == LINK_NONE)
 		set(state, FIELD(root, node.first), LINK_LEAF | start);
 	else
+	{
+		state->new_pair = PAGED_WRITE(link_pair, &state->pairs, root)->edge.child++;
 		while (scan_point(state, &way))
 			host_tick(way.depth);
+	}
 	state->head = way.node;
 	state->last_start = start;
 }

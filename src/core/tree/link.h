@@ -49,8 +49,14 @@ typedef struct linker
 	bool of_distances;
 	uint32_t context;
 	size_t room;
-	paged_array pairs; /* the roots come first */
-	uint32_t pair_count, root_count;
+
+	/*
+	 * The roots come first. The pairs below a root lie together, so that listing its leaves needs
+	 * few pages, and the edge of the root's own pair has the next free one as its child.
+	 */
+	paged_array pairs;
+	uint32_t root_count, first_given;
+	uint32_t new_pair; /* for the suffix in hand */
 	sliding_window window;
 
 	/* The last suffix, where it left the tree, and the node above if that place was new. */
@@ -64,8 +70,12 @@ extern void link_begin(linker *state, const packed_text *text, uint32_t context,
 /* The same for the Cartesian tree, in memory, from the text's distances (cartesian.h). */
 extern void link_begin_cartesian(linker *state, const rank_text *distances, uint32_t context);
 
-/* Before any insertion. `depth` is the context, or less for suffixes that end there. */
-extern uint32_t link_add_root(linker *state, uint32_t depth, uint32_t first_place);
+/*
+ * Before any insertion, for at most so many suffixes. `depth` is the context, or less for suffixes
+ * that end there.
+ */
+extern uint32_t link_add_root(linker *state, uint32_t depth, uint32_t first_place,
+                              uint32_t suffixes);
 
 /* In order of start. */
 extern void link_insert(linker *state, uint32_t root, uint32_t start);

@@ -111,15 +111,23 @@ narrow_keys(const int16_t *codes, const uint32_t *starts, uint32_t count, uint32
 #endif
 
 void
-next_keys(const packed_text *text, const uint32_t *starts, uint32_t count, uint32_t depth,
-          int points, int bits, uint64_t *keys)
+next_keys(const packed_text *text, const uint32_t *starts, uint32_t count, next_layout layout,
+          uint64_t *keys)
 {
-#ifdef __x86_64__
-	if (simd_active == SIMD_AVX512 && text->width == 2)
+	uint32_t batch = 1 + (1 << 22) / layout.depth;
+
+	for (uint32_t at = 0; at < count; at += batch, host_check_interrupts())
 	{
-		narrow_keys(text->codes, starts, count, depth, points, bits, keys);
-		return;
-	}
+		uint32_t size = HOST_MIN(batch, count - at);
+
+#ifdef __x86_64__
+		if (simd_active == SIMD_AVX512 && text->width == 2)
+		{
+			narrow_keys(text->codes, starts + at, size, layout.depth, layout.points, layout.bits,
+			            keys + at);
+			continue;
+		}
 #endif
-	make_keys(text, starts, count, depth, points, bits, keys);
+		make_keys(text, starts + at, size, layout.depth, layout.points, layout.bits, keys + at);
+	}
 }

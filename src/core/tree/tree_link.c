@@ -31,7 +31,7 @@ insert_tied(linker *state, const suffix_tree *tree)
 		end = tree_tie_end(tree, first);
 		if (end - first == 1)
 			continue;
-		root = link_add_root(state, SHAPE_POINTS, first);
+		root = link_add_root(state, SHAPE_POINTS, first, end - first);
 		for (uint32_t i = first; i < end; host_tick(i++))
 			root_of[tree->starts[i]] = root + 1;
 	}

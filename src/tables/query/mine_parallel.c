@@ -118,13 +118,12 @@ attempt_parts(void *arg)
 	while (pg_atomic_read_u32(&shared->gave_up) == 0 &&
 	       (number = pg_atomic_fetch_add_u32(&shared->next, 1)) < plan->count)
 	{
-		uint32 size = parts_start(plan, number + 1) - parts_start(plan, number);
 		uint32 done;
 
 		pg_atomic_write_u32(&shared->takers[number], member->process + 2);
 		if (!parts_mine(plan, number, space, &member->kept[number]))
 			return false;
-		done = pg_atomic_add_fetch_u32(&shared->done, size);
+		done = pg_atomic_add_fetch_u32(&shared->done, parts_size(plan, number));
 		if (member->crew != NULL)
 			crew_report(member->crew, done);
 	}
