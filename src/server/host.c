@@ -123,7 +123,8 @@ advise_huge_pages(void *memory, size_t bytes)
 	return memory;
 }
 
-/* malloc holds on to blocks that were freed. Near the limit, they would take the process past it.
+/*
+ * malloc holds on to blocks that were freed. Near the limit, they would take the process past it.
  */
 static void
 make_way_for(size_t bytes)

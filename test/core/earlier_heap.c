@@ -3,7 +3,8 @@
 
 #define CARTESIAN_GAP UINT32_MAX
 
-/* To the nearest earlier point that is no greater: 0 if there is none, and CARTESIAN_GAP at gaps.
+/*
+ * To the nearest earlier point that is no greater: 0 if there is none, and CARTESIAN_GAP at gaps.
  */
 static uint32_t *
 distances_of(const rank_text *text)

@@ -1,5 +1,7 @@
-/* Unusual windows are those of an all-pairs search, and a shape's rows those nearest to its
- * example. */
+/*
+ * Unusual windows are those of an all-pairs search, and a shape's rows those nearest to its
+ * example.
+ */
 #include <math.h>
 
 #include "core/cells/discovery.h"
@@ -156,8 +158,10 @@ many_blocks(void)
 	check_unusual(1200, 4 + test_random(4));
 }
 
-/* Whatever is chosen, each row is true, none overlaps another, and a smaller k gives the first
- * ones. */
+/*
+ * Whatever is chosen, each row is true, none overlaps another, and a smaller k gives the first
+ * ones.
+ */
 static void
 chosen_rules(void)
 {

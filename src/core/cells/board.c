@@ -70,7 +70,8 @@ take_end(cell_sink *sink)
 	((cell_board *) sink)->is_broken = true;
 }
 
-/* The start keeps two windows, so that one that reaches into it has a flat one that it is clear of.
+/*
+ * The start keeps two windows, so that one that reaches into it has a flat one that it is clear of.
  */
 static void
 take_repeat(cell_sink *sink, int64_t first, double value, uint64_t count)
@@ -151,7 +152,8 @@ board_usual_change(const cell_board *board, uint32_t before)
 	return count > 0 ? sum / count / part : 0;
 }
 
-/* A heap keeps the largest, inverted so that the least of them is on top. Halves cannot overflow.
+/*
+ * A heap keeps the largest, inverted so that the least of them is on top. Halves cannot overflow.
  */
 double
 board_large_change(const cell_board *board)

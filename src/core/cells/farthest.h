@@ -1,4 +1,5 @@
-/* Gives a board's windows in order of the distance to their nearest neighbours, skipping overlaps.
+/*
+ * Gives a board's windows in order of the distance to their nearest neighbours, skipping overlaps.
  */
 #ifndef OPST_FARTHEST_H
 #define OPST_FARTHEST_H
@@ -28,8 +29,10 @@ typedef struct farthest_search
 	uint64_t reported;
 } farthest_search;
 
-/* It takes the places from `first` to before `end`, and compares them with those below
- * `neighbours`. */
+/*
+ * It takes the places from `first` to before `end`, and compares them with those below
+ * `neighbours`.
+ */
 extern void farthest_begin(farthest_search *search, cell_board *board, uint32_t first, uint32_t end,
                            uint32_t neighbours);
 

@@ -13,18 +13,21 @@
 /* Of the large changes, which unlike the mean are those of the shapes even in a noisy flat line. */
 #define TOLERATED_SHARE 7
 
-/* By plain distance, flat windows are nearest. So a window's reach is a share of its moving pairs.
+/*
+ * By plain distance, flat windows are nearest. So a window's reach is a share of its moving pairs.
  */
 #define REACH 0.2
 
-/* Occurrences go on beyond the reach, up to twice that, if they end there in a gap of this ratio.
+/*
+ * Occurrences go on beyond the reach, up to twice that, if they end there in a gap of this ratio.
  */
 #define GAP 1.3
 
 /* The sample is from windows this many to a length apart. */
 #define GRID 8
 
-/* The windows that the sample, and then each shape, may compare. An offer costs as much as several.
+/*
+ * The windows that the sample, and then each shape, may compare. An offer costs as much as several.
  */
 #define WORK_A_CELL 256
 #define LEAST_WORK (1 << 23)
@@ -214,7 +217,8 @@ improve(shape_search *state, candidate best)
 	return best;
 }
 
-/* Noise may put some of a shape's occurrences out of reach, though they stand apart from the rest.
+/*
+ * Noise may put some of a shape's occurrences out of reach, though they stand apart from the rest.
  */
 static uint32_t
 bound_at_gap(shape_search *state, candidate shape)

@@ -30,8 +30,10 @@
 #define LEAST_WORK (1 << 20)
 #define LONE_TRIAL_WORK 8
 
-/* Tolerances, as shares of the usual change. The coarse finds large faults, and the fine faint
- * ones. */
+/*
+ * Tolerances, as shares of the usual change. The coarse finds large faults, and the fine faint
+ * ones.
+ */
 #define COARSE_SHARE 1.2
 #define FINE_SHARE 0.4
 #define LONE_SHARE 0.75
@@ -131,7 +133,8 @@ run_trial(const trial *run, double tolerance)
 	return !gave_up;
 }
 
-/* Runs the trials on a board of at least `least_windows` old windows end to end, and releases it.
+/*
+ * Runs the trials on a board of at least `least_windows` old windows end to end, and releases it.
  */
 static void
 try_board(discovery *search, cell_board *board, uint32_t least_windows, finding_list *list)

@@ -146,7 +146,8 @@ mine_filed(mining_job *job, paged_array *nodes)
 	return count;
 }
 
-/* The only refusal, and so it comes before any sorting. Files count series with a number for each.
+/*
+ * The only refusal, and so it comes before any sorting. Files count series with a number for each.
  */
 static size_t
 take_room(const mining_crew *crew, uint32_t length, uint32_t series)

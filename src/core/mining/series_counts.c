@@ -7,7 +7,8 @@
 #define AHEAD 24
 #define NO_LEAF UINT32_MAX
 
-/* Up to this length, a pass over the leaves for each node of the path beats a search for each leaf.
+/*
+ * Up to this length, a pass over the leaves for each node of the path beats a search for each leaf.
  */
 #define LONGEST_SWEPT_PATH 64
 

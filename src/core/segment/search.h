@@ -36,7 +36,8 @@ extern entry_range search_samples(const segment *part, key_range keys);
 /* Of what that gave, just those with such keys. */
 extern entry_range search_trim(const segment *part, key_range keys, entry_range entries);
 
-/* Negative, 0 or positive as the suffix at `start` is before, begins with, or is after a pattern.
+/*
+ * Negative, 0 or positive as the suffix at `start` is before, begins with, or is after a pattern.
  */
 extern int search_compare(search *state, const match_pattern *pattern, uint32_t start);
 

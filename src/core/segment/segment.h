@@ -1,7 +1,7 @@
 /*
  * An index segment: rows as ranks, with entries for their positions, in one string of bytes that is
  * searched where it lies. The entries are in order of key (key.h), then of their load of the text,
- * and then as in that load's suffix tree. docs/formats.md has the layout, and the earlier kinds.
+ * and then as in that load's suffix tree. src/FORMATS.md has the layout, and the earlier kinds.
  */
 #ifndef OPST_SEGMENT_H
 #define OPST_SEGMENT_H

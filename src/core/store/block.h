@@ -20,7 +20,7 @@ typedef enum block_form
 	BLOCK_FLOAT8
 } block_form;
 
-/* What opens a value block; docs/formats.md has the rest. */
+/* What opens a value block; src/FORMATS.md has the rest. */
 typedef struct block_header
 {
 	uint8_t form;

@@ -78,7 +78,8 @@ shift_ranks_body(const uint32_t *restrict ranks, size_t count, uint32_t below,
 SIMD_VARIANTS(shift_ranks, (const uint32_t *ranks, size_t count, uint32_t below, int16_t *codes),
               (ranks, count, below, codes))
 
-/* Writes ranks, less `below`, in 2 bytes each. `codes` may overlap them, if it is not after them.
+/*
+ * Writes ranks, less `below`, in 2 bytes each. `codes` may overlap them, if it is not after them.
  */
 static void
 narrow_above(const uint32_t *ranks, uint32_t count, uint32_t below, int16_t *codes)
@@ -173,7 +174,8 @@ packer_end(text_packer *packer)
 	packed_text *text = &packer->text;
 	uint32_t lowest;
 
-	/* Where it takes no sorting, narrowing pays with any memory, since the text is read at random.
+	/*
+	 * Where it takes no sorting, narrowing pays with any memory, since the text is read at random.
 	 */
 	if (text->width == 4 && packed_range(text, &lowest) <= INT16_MAX)
 	{

@@ -1,5 +1,7 @@
-/* Finds a tree's tied groups, and has each sorted. The flat one mostly follows from a few of its
- * own. */
+/*
+ * Finds a tree's tied groups, and has each sorted. The flat one mostly follows from a few of its
+ * own.
+ */
 #include "core/tree/next_keys.h"
 #include "core/tree/refiner.h"
 #include "core/tree/tree_private.h"

@@ -38,7 +38,8 @@ extern void writer_add_segment(index_writer *writer, segment_draft *draft, uint6
 extern segment_entry *writer_reserve_segment(index_writer *writer, const segment_header *header,
                                              entry_state state, uint64 origin);
 
-/* For one who knows that no keeper is writing. Returns whether one had left a segment unfinished.
+/*
+ * For one who knows that no keeper is writing. Returns whether one had left a segment unfinished.
  */
 extern bool writer_drop_merging(index_writer *writer);
 

@@ -14,7 +14,8 @@ extern List *arguments_require_follows(Oid source, List *follows);
 /* The patterns of the second argument, under the relation of the third. */
 extern List *arguments_patterns(FunctionCallInfo fcinfo);
 
-/* Refuses unless the table is followed, and the user owns it or has a privilege on each _matches.
+/*
+ * Refuses unless the table is followed, and the user owns it or has a privilege on each _matches.
  */
 extern void arguments_check_upkeep(Oid source, const char *verb, AclMode privilege);
 

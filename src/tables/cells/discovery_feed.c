@@ -1,5 +1,7 @@
-/* The search gets the whole memory limit to plan with, so that its steps do not vary with the
- * table. */
+/*
+ * The search gets the whole memory limit to plan with, so that its steps do not vary with the
+ * table.
+ */
 #include "postgres.h"
 
 #include "utils/builtins.h"

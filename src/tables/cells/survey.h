@@ -1,4 +1,5 @@
-/* Looks at some of a table's rows before a search, to choose its defaults or to explain an error.
+/*
+ * Looks at some of a table's rows before a search, to choose its defaults or to explain an error.
  */
 #ifndef OPST_SURVEY_H
 #define OPST_SURVEY_H

@@ -1,4 +1,5 @@
-/* What the two releases have in common. Each logged changes in a plain table of sensors and days.
+/*
+ * What the two releases have in common. Each logged changes in a plain table of sensors and days.
  */
 #include "postgres.h"
 

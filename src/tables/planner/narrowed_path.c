@@ -1,4 +1,5 @@
-/* A function scan sees no WHERE clause, so a hook puts our own scan in its place where that helps.
+/*
+ * A function scan sees no WHERE clause, so a hook puts our own scan in its place where that helps.
  */
 #include "postgres.h"
 

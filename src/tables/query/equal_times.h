@@ -1,4 +1,5 @@
-/* Notices a sensor with many rows at equal times. Mostly that is two series, and a forgotten key.
+/*
+ * Notices a sensor with many rows at equal times. Mostly that is two series, and a forgotten key.
  */
 #ifndef OPST_TABLE_EQUAL_TIMES_H
 #define OPST_TABLE_EQUAL_TIMES_H

@@ -1,4 +1,5 @@
-/* Pieces know their counts. Rows are read with a margin of time, and then more where that is short.
+/*
+ * Pieces know their counts. Rows are read with a margin of time, and then more where that is short.
  */
 #include "postgres.h"
 

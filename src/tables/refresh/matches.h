@@ -29,7 +29,8 @@ typedef struct match_keeper
 	unlogged_matches unlogged;
 } match_keeper;
 
-/* Of the matches that touch a tidy set of sensors' ranges, or of all, removes and adds what is due.
+/*
+ * Of the matches that touch a tidy set of sensors' ranges, or of all, removes and adds what is due.
  */
 extern void matches_update(const match_keeper *keeper, const range_set *changes);
 

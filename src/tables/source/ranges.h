@@ -40,7 +40,8 @@ extern void ranges_add_everywhere(range_set *set, time_range times);
 /* A sensor with more than `most` ranges has its closest joined, so that the set may grow. */
 extern void ranges_tidy(range_set *set, size_t most);
 
-/* Tidies a set that is being filled whenever it has doubled, to keep it to a few ranges a sensor.
+/*
+ * Tidies a set that is being filled whenever it has doubled, to keep it to a few ranges a sensor.
  */
 extern void ranges_keep_small(range_set *set, size_t most);
 

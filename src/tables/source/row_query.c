@@ -24,7 +24,8 @@
 /* Reading the first rows alone must cost less than this share of reading all. */
 #define FIRST_ROWS_SHARE 0.125
 
-/* A query may go through all later rows to find that a sensor has none. Only so many may do that.
+/*
+ * A query may go through all later rows to find that a sensor has none. Only so many may do that.
  */
 #define MOST_ENDED 16
 

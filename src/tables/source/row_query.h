@@ -22,7 +22,8 @@ extern void row_query_read_ends(source_table *source, const range_set *ranges, u
 extern int64 row_query_read_first(source_table *source, time_range times, const range_set *sensors,
                                   uint64 count, row_sort *sort, row_hooks *hooks);
 
-/* The middle time of the first few rows that a query on some times gives. False if there is none.
+/*
+ * The middle time of the first few rows that a query on some times gives. False if there is none.
  */
 extern bool row_query_middle_time(source_table *source, time_range times, int64 *middle);
 
@@ -36,7 +37,8 @@ extern int64 *row_query_count(source_table *source, Datum key, time_range times,
  */
 extern List *row_query_tables(source_table *source, time_range times, const range_set *sensors);
 
-/* The rest read one of the source's tables by itself, as its owner, who may be unable to name it.
+/*
+ * The rest read one of the source's tables by itself, as its owner, who may be unable to name it.
  */
 extern bool row_query_can_name(Oid table);
 

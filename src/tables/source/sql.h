@@ -32,7 +32,8 @@ extern void sql_run(const char *format, ...) pg_attribute_printf(1, 2);
  */
 extern void sql_define(const char *format, ...) pg_attribute_printf(1, 2);
 
-/* Runs `work` in a subtransaction. An error becomes a warning that begins with `failure`, if any.
+/*
+ * Runs `work` in a subtransaction. An error becomes a warning that begins with `failure`, if any.
  */
 extern bool sql_attempt(void (*work)(void *arg), void *arg, const char *failure);
 

@@ -42,7 +42,8 @@ extern void catalog_drop(Oid catalog, Oid object);
 /* The table, then its parents, then theirs. */
 extern List *catalog_ancestry(Oid table);
 
-/* Whether a table is or descends from another. *version then changes if it leaves and comes back.
+/*
+ * Whether a table is or descends from another. *version then changes if it leaves and comes back.
  */
 extern bool catalog_descends(Oid table, Oid ancestor, uint64 *version);
 

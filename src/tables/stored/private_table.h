@@ -36,7 +36,8 @@ typedef struct private_writer
 
 extern void private_writer_begin(private_writer *writer, Relation table);
 
-/* The arrays have room for the mark. The caller enters the row in `skipped`, unless that is NULL.
+/*
+ * The arrays have room for the mark. The caller enters the row in `skipped`, unless that is NULL.
  */
 extern ItemPointerData private_writer_insert(private_writer *writer, Datum *values, bool *nulls,
                                              CommandId command, Relation skipped);

@@ -4,7 +4,8 @@
 
 #include "tables/stored/leaves.h"
 
-/* Whether the pieces are all there as the last refresh left them, and are of the present columns.
+/*
+ * Whether the pieces are all there as the last refresh left them, and are of the present columns.
  */
 extern bool stale_pieces_are_whole(const followed *follow, const source_table *source);
 

@@ -1,4 +1,5 @@
-/* Keeps the grants and the row security of the parts in step with the source's: see shown/access.h.
+/*
+ * Keeps the grants and the row security of the parts in step with the source's: see shown/access.h.
  */
 #ifndef OPST_GUARDS_H
 #define OPST_GUARDS_H

@@ -1,4 +1,5 @@
-/* The patterns that _matches is kept for. They are notes of its mark, so a dump keeps them with it.
+/*
+ * The patterns that _matches is kept for. They are notes of its mark, so a dump keeps them with it.
  */
 #ifndef OPST_PATTERNS_H
 #define OPST_PATTERNS_H

@@ -4,7 +4,8 @@
 
 #include "tables/stored/followed.h"
 
-/* Sets the base to the first that no relation has, and the key. `first` prefers the table's name.
+/*
+ * Sets the base to the first that no relation has, and the key. `first` prefers the table's name.
  */
 extern void storage_choose_base(followed *follow, bool first);
 
