@@ -35,14 +35,24 @@ remove_work() {
 	rm -rf "$work"
 }
 
+# Leaves out what a plain "make" has built among the sources.
+link_sources() {
+	local folder=$1 source
+	shift
+	for source; do
+		# Some versions of cp fail for skipping an object file that is already built here.
+		cp -Rsn "$top/$source" "$folder/$(dirname "$source")" || true
+	done
+	find "$folder" -type l \( -name '*.[od]' -o -name '*.so' \) -delete
+}
+
 # Each PostgreSQL version and set of flags (COPT) has a build folder of links to the sources.
 build_extension() {
 	build=$top/build/pg$pg_major-$(echo "$PG_CONFIG ${COPT:-}" | cksum | cut -d' ' -f1)
 	mkdir -p "$build"
 	find "$build" -type l -delete
-	(cd "$top" && find Makefile opst.control src sql/install sql/update test/probe -type f ! -name '*.[od]' \
-		-exec sh -c 'for f; do mkdir -p "$0/$(dirname "$f")"; ln -s "$PWD/$f" "$0/$f"; done' \
-		"$build" {} +)
+	mkdir -p "$build/sql" "$build/test"
+	link_sources "$build" Makefile opst.control src sql/install sql/update test/probe
 	make -s -C "$build" -j"$(nproc)" >&2
 }
 

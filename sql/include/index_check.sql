@@ -1,6 +1,6 @@
 -- Compares an index with a sequential scan, by counts and sums of hashes. The table has the columns id and s.
 CREATE FUNCTION brute.check_index(index regclass, pattern oppattern) RETURNS bigint STABLE
-LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS $$
+LANGUAGE plpgsql SET enable_seqscan = off SET enable_nestloop = off SET enable_mergejoin = off SET jit = off AS $$
 DECLARE
 	home regclass;
 	cartesian boolean;
@@ -14,8 +14,11 @@ BEGIN
 		FROM %s, LATERAL (SELECT count(*) AS n, sum(hashint8(id * 1000003::bigint + start_pos)) AS digest
 		                  FROM op_match(s, $1, $2)) AS matches WHERE n > 0', home)
 	INTO scanned USING pattern, CASE WHEN cartesian THEN 'cartesian' ELSE 'order' END;
-	EXECUTE format('SELECT count(*), sum(hashint8(id * 1000003::bigint + start_pos)) AS digest
-		FROM op_search($1, $2) LEFT JOIN %s t ON t.ctid = row_id AND t.tableoid = table_oid', home)
+
+	-- Without the CTE each occurrence would be fetched by a TID scan, which takes many times as long.
+	EXECUTE format('WITH t AS MATERIALIZED (SELECT ctid AS tid, tableoid AS home, id FROM %s)
+		SELECT count(*), sum(hashint8(id * 1000003::bigint + start_pos)) AS digest
+		FROM op_search($1, $2) LEFT JOIN t ON tid = row_id AND home = table_oid', home)
 	INTO searched USING index, pattern;
 
 	EXECUTE format('SELECT sum(hashint4(id)) FROM %s WHERE s %s $1', home,

@@ -3,7 +3,7 @@ TOP = ../..
 OUT ?= $(TOP)/build/core
 SANITIZE ?= -fsanitize=address,undefined -fno-sanitize-recover=all
 NAMES ?= $(patsubst test_%.c,%,$(wildcard test_*.c))
-FLAGS = -std=gnu11 -g -O2 -Wall -Wextra -Werror -I$(TOP)/src -MMD -MP $(SANITIZE)
+FLAGS = -std=gnu11 -g1 -O2 -pipe -Wall -Wextra -Werror -I$(TOP)/src -MMD -MP $(SANITIZE)
 
 SHARED = $(notdir $(wildcard $(TOP)/src/core/*/*.c)) $(filter-out test_%,$(wildcard *.c))
 vpath %.c $(wildcard $(TOP)/src/core/*/)
@@ -16,9 +16,11 @@ run-%: $(OUT)/test_%
 $(OUT)/test_%: $(OUT)/test_%.o $(SHARED:%.c=$(OUT)/%.o)
 	$(CC) $(FLAGS) -o $@ $^ -lm
 
-$(OUT)/%.o: %.c
-	mkdir -p $(OUT)
+$(OUT)/%.o: %.c | $(OUT)
 	$(CC) $(FLAGS) -c -o $@ $<
+
+$(OUT):
+	mkdir -p $@
 
 .PHONY: all
 .SECONDARY:

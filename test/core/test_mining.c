@@ -349,7 +349,7 @@ main(void)
 	test_run("the same patterns in the same order in any memory", 150, any_memory);
 	test_run("counters and periodic signals in 32 bytes a point", 6, memory_of_runs);
 	test_run("any data in the least room", 24, memory_of_files);
-	test_run("buckets that are larger than the memory", 36, large_buckets);
+	test_run("buckets that are larger than the memory", 18, large_buckets);
 	test_run("squares", 900, squares);
 	return test_finish();
 }

@@ -2,7 +2,7 @@
 TOP = ../..
 OUT = $(TOP)/build/fuzz
 NAMES ?= $(patsubst fuzz_%.c,%,$(wildcard fuzz_*.c))
-FLAGS = -std=gnu11 -g -O1 -I$(TOP)/src -I../core -MMD -MP -Wno-pass-failed \
+FLAGS = -std=gnu11 -g1 -O1 -I$(TOP)/src -I../core -MMD -MP -Wno-pass-failed \
 	-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all
 LENGTH = $(if $(OPST_FUZZ_SECONDS),-max_total_time=$(OPST_FUZZ_SECONDS),-runs=30000)
 

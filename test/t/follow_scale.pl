@@ -73,7 +73,7 @@ for my $table (qw(ordered shuffled))
 		FROM $table WINDOW w AS (PARTITION BY sensor ORDER BY ts)) AS windows WHERE value < c AND c < b";
 	my $wrong = "SELECT brute.differences(\$\$SELECT * FROM op_find('$table', '{1,3,2}')\$\$, '$matches')";
 	my $stored = "SELECT points BETWEEN 1 AND 100000 AND problem ~ 'not been finished' FROM op_followed WHERE source = '$table'::regclass";
-	while ($node->psql('postgres', 'SET statement_timeout = ' . (20 + 5 * $tries) . "; CALL op_refresh('$table', '{\"{1,3,2}\"}')") && ++$tries < 300)
+	while ($node->psql('postgres', 'SET statement_timeout = ' . int(20 * 1.15**$tries) . "; CALL op_refresh('$table', '{\"{1,3,2}\"}')") && ++$tries < 50)
 	{
 		$partly += query($stored) eq 't';
 		query("UPDATE $table SET value = 8 - value WHERE ts = to_timestamp($tries * 9973 % 120000); DELETE FROM $table WHERE ts = to_timestamp($tries * 7)");
