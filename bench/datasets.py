@@ -52,7 +52,7 @@ def ecg_plain(bench: Bench) -> str:
     if bench.value("SELECT to_regclass('ecg_plain')") is None:
         files = sorted(Path(os.environ["OPST_DATA"], "ecg").glob("*.txt.gz"))
         if not files:
-            sys.exit("The benchmarks need the ECG records; docs/performance.md says where.")
+            sys.exit("The benchmarks need the ECG records; bench/README.md says where.")
         bench.run("CREATE TEMP TABLE samples (i serial, value float8)")
         with bench.connection.cursor().copy("COPY samples (value) FROM STDIN") as copy:
             for file in files:
