@@ -50,11 +50,10 @@ series_at(const series_finder *finder, uint32_t position)
 	return series_from(finder, series, position);
 }
 
-/*
- * By node, in a new array: the occurrences beyond the first in each series. It takes so much for
- * each.
- */
+/* What series_repeats takes for each series while it runs. */
 #define SERIES_COUNTING_BYTES 8
+
+/* By node, in a new array: the occurrences beyond the first in each series. */
 extern uint32_t *series_repeats(const series_finder *finder, const node_list *list,
                                 const suffix_tree *tree);
 
