@@ -93,11 +93,34 @@ gathering_keys(void)
 		CHECK(keys[i] == shape_key(text.ranks + starts[i * step], SHAPE_POINTS));
 }
 
+/* The codes span their whole width, where a plain difference would overflow. */
+static void
+neighbouring_keys(void)
+{
+	uint32_t count = 1 + test_random(test_random(8) == 0 ? 1200 : 100);
+	uint32_t points = 1 + test_random(SHAPE_POINTS), length = count + points - 1;
+	int width = 1 << test_random(4), bits = 2 + (int) test_random(6);
+	uint32_t *ranks = HOST_NEW(uint32_t, length);
+	void *codes = host_alloc((size_t) length * width);
+	uint64_t *keys = HOST_NEW(uint64_t, count);
+	int64_t unit = test_random(2) ? (int64_t) 1 << (8 * width - bits) : 1;
+
+	for (uint32_t i = 0; i < length; i++)
+	{
+		ranks[i] = 1 + test_random(1U << bits);
+		code_set(codes, width, i, ((int64_t) ranks[i] - 1 - (1 << (bits - 1))) * unit);
+	}
+	shape_keys_of_codes(codes, width, count, points, MATCH_ORDER, keys);
+	for (uint32_t i = 0; i < count; i++)
+		CHECK(keys[i] == shape_key(ranks + i, points));
+}
+
 int
 main(void)
 {
 	test_run("scanning windows", 12000, scanning);
 	test_run("ranking a few numbers", 3000, ranking);
 	test_run("keys at scattered starts", 600, gathering_keys);
+	test_run("keys of neighbours", 1500, neighbouring_keys);
 	return test_finish();
 }

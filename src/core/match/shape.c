@@ -92,9 +92,10 @@ letter_rows(const void *restrict codes, int width, size_t count, size_t points,
 	memcpy(copy + LANES * width, codes, read * width);
 	memset(copy + (LANES + read) * width, 0, (padded - read) * width);
 #ifdef __x86_64__
-	if (simd_active == SIMD_AVX512 && relation == MATCH_ORDER && (width == 2 || width == 4))
+	if (simd_active >= SIMD_AVX2 && relation == MATCH_ORDER && (width == 2 || width == 4))
 	{
-		shape_rows_avx512(copy + LANES * width, width, padded, points, rows);
+		(simd_active == SIMD_AVX512 ? shape_rows_avx512 : shape_rows_avx2)(
+			copy + LANES * width, width, padded, points, rows);
 		return;
 	}
 #endif
@@ -157,9 +158,10 @@ key_tile_body(const void *codes, int width, uint32_t count, uint32_t points,
 	for (uint32_t j = 0; j < SHAPE_POINTS; j++)
 		field[j] = rows[j >= points ? 0 : relation == MATCH_TREND ? 1 : j] + j;
 #ifdef __x86_64__
-	if (simd_active == SIMD_AVX512)
+	if (simd_active >= SIMD_AVX2)
 	{
-		shape_join_avx512(field, count, ones, keys);
+		(simd_active == SIMD_AVX512 ? shape_join_avx512 : shape_join_avx2)(field, count, ones,
+		                                                                   keys);
 		return;
 	}
 #endif
