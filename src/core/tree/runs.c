@@ -75,21 +75,18 @@ length_of(run_reader *reader, uint32_t before, uint32_t at, int slope, uint32_t 
 static uint32_t
 run_end(run_reader *reader, run_rule rule, uint32_t at)
 {
-	uint32_t most = UINT32_MAX, length;
-	bool is_known =
-		rule.period > 1 && rule.period == reader->known_period && at < reader->known_end;
+	known_run *known = rule.period == 1 ? &reader->last_slope : &reader->long_cycle;
+	bool is_known = rule.period == known->period && rule.slope == known->slope && at < known->end;
+	uint32_t most = is_known ? known->from - HOST_MIN(at, known->from) : UINT32_MAX;
+	uint32_t length = length_of(reader, at - rule.period, at, rule.slope, most);
 
-	if (is_known)
-		most = reader->known_from - HOST_MIN(at, reader->known_from);
-	length = length_of(reader, at - rule.period, at, rule.slope, most);
 	if (is_known && length == most)
 	{
-		reader->known_from = HOST_MIN(at, reader->known_from);
-		return reader->known_end;
+		known->from = HOST_MIN(at, known->from);
+		return known->end;
 	}
-	if (rule.period > 1 &&
-	    (rule.period != reader->known_period || length > reader->known_end - reader->known_from))
-		*reader = (run_reader){reader->text, reader->budget, rule.period, at, at + length};
+	if (rule.period == 1 || rule.period != known->period || length > known->end - known->from)
+		*known = (known_run){rule.period, rule.slope, at, at + length};
 	return at + length;
 }
 

@@ -18,13 +18,24 @@ typedef struct run_rule
 	uint32_t bound; /* the offset of that value */
 } run_rule;
 
+/* The points from `from` follow the rule, and the one at `end` breaks it. */
+typedef struct known_run
+{
+	uint32_t period;
+	int slope;
+	uint32_t from, end;
+} known_run;
+
 typedef struct run_reader
 {
 	packed_text text;
 	int64_t *budget; /* its work is taken from this, in rough nanoseconds */
 
-	/* The last long run found: the groups of its other phases will ask for it too. */
-	uint32_t known_period, known_from, known_end;
+	/* The groups of a cycle's other phases will ask for it too. */
+	known_run long_cycle;
+
+	/* A group in files comes a tile at a time, and each would read to the end of the same slope. */
+	known_run last_slope;
 } run_reader;
 
 /* Looks for a rule that suffixes which are alike for `depth` points follow for long. */
