@@ -11,16 +11,20 @@ $node->safe_psql('postgres', slurp_file('tools/sample.sql') =~ s/^CREATE EXTENSI
 check_example($node, 'postgres', $_, 'the recipe') for sql_blocks('docs/recipes/scheduled-job.md');
 
 # Schedules come no finer than a minute in older pg_cron, but a job may ask to run at each start.
-$node->safe_psql('postgres', "SELECT cron.alter_job(jobid, schedule => '\@reboot', active => jobname = 'refresh') FROM cron.job");
+$node->safe_psql('postgres', "SELECT cron.alter_job(jobid, schedule => '\@reboot', active => false) FROM cron.job");
 
-my $runs = 0;
+# The job is active for this start alone, and only a run since that start counts.
 sub run_job
 {
-	$node->safe_psql('postgres', 'SELECT pg_stat_reset()');
+	my ($job, $occasion) = @_;
+	my $run = "FROM cron.job_run_details JOIN cron.job USING (jobid)
+		WHERE jobname = '$job' AND start_time >= pg_postmaster_start_time()";
+
+	$node->safe_psql('postgres', "SELECT pg_stat_reset(); SELECT cron.alter_job(jobid, active => true) FROM cron.job WHERE jobname = '$job'");
 	$node->restart;
-	$runs++;
-	$node->poll_query_until('postgres', "SELECT count(*) >= $runs FROM cron.job_run_details WHERE status IN ('succeeded', 'failed')");
-	is($node->safe_psql('postgres', 'SELECT DISTINCT status FROM cron.job_run_details'), 'succeeded', "the job ran $_[0]");
+	$node->poll_query_until('postgres', "SELECT count(*) > 0 $run AND status IN ('succeeded', 'failed')");
+	is($node->safe_psql('postgres', "SELECT status $run"), 'succeeded', "the job ran $occasion");
+	$node->safe_psql('postgres', 'SELECT cron.alter_job(jobid, active => false) FROM cron.job');
 }
 
 sub matches_are_right
@@ -39,19 +43,19 @@ matches_are_right('the history has its matches');
 
 $node->safe_psql('postgres', "INSERT INTO readings VALUES ('roof', '2024-01-08 23:58+00', 40), ('roof', '2024-01-08 23:59+00', 20),
 	('roof', '2024-01-09 00:01+00', 10), ('roof', '2024-01-09 00:02+00', 50)");
-run_job('on new rows');
+run_job('refresh', 'on new rows');
 $node->poll_query_until('postgres', "SELECT n_tup_ins > 0 FROM pg_stat_user_tables WHERE relname = 'readings_op_data'");
 cmp_ok($node->safe_psql('postgres', "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_user_tables WHERE relname = 'readings'"),
 	'<', 200, 'it read few of the 40,000 rows');
 is($node->safe_psql('postgres', $midnight), 0, 'the shape is not whole yet');
 
 $node->safe_psql('postgres', "INSERT INTO readings VALUES ('roof', '2024-01-09 00:00+00', 30), ('pump', '2024-01-02 03:04:30+00', 0)");
-run_job('on late rows');
+run_job('refresh', 'on late rows');
 is($node->safe_psql('postgres', $midnight), 1, 'the match across midnight is there once');
 matches_are_right('late rows are picked up');
 
 my $before = $node->safe_psql('postgres', $versions);
-run_job('with nothing new');
+run_job('refresh', 'with nothing new');
 is($node->safe_psql('postgres', $versions), $before, 'a rerun changes no match');
 
 # A restart makes sure that the job's counts are in.
@@ -61,17 +65,17 @@ is($node->safe_psql('postgres', "SELECT op_index_check('readings_op_data_series_
 	'|t', 'the days hold every row');
 
 # A week of a new sensor's cycle up to now, which sticks for the last 20 minutes, and then for 5 more.
-$node->safe_psql('postgres', "SELECT cron.alter_job(jobid, active => jobname = 'alerts') FROM cron.job; TRUNCATE alerts;
+$node->safe_psql('postgres', "TRUNCATE alerts;
 	INSERT INTO readings SELECT 'fan', now() - i * interval '1 minute', sin(i / 5.0) + brute.noise(1, i, 100) / 1000.0 FROM generate_series(0, 10000) AS i");
 my $alerts = 'SELECT sensor, count(*) FROM alerts GROUP BY 1';
-run_job('on a healthy sensor');
+run_job('alerts', 'on a healthy sensor');
 is($node->safe_psql('postgres', $alerts), '', 'there is no alert');
 $node->safe_psql('postgres', "UPDATE readings SET value = -2 WHERE ts > now() - interval '20 minutes'");
-run_job('on a fault');
+run_job('alerts', 'on a fault');
 is($node->safe_psql('postgres', $alerts), 'fan|1', 'it raises an alert');
 $node->safe_psql('postgres', "UPDATE readings SET ts = ts - interval '5 minutes' WHERE sensor = 'fan';
 	INSERT INTO readings SELECT 'fan', now() - i * interval '1 minute', -2 FROM generate_series(0, 4) AS i");
-run_job('while the fault lasts');
+run_job('alerts', 'while the fault lasts');
 is($node->safe_psql('postgres', $alerts), 'fan|1', 'and raises it only once');
 
 done_testing();
